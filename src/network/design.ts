@@ -1,0 +1,29 @@
+import type { Network } from "./network.js";
+
+export type Format = "spef" | "spice" | "dspf";
+
+/** One name space with its parasitics: a SPEF file, a subcircuit, or the top level of a deck. */
+export interface Scope {
+  /** The subcircuit's name; empty for the top level. */
+  readonly name: string;
+  readonly network: Network;
+  /** Where the values are `min:typ:max`: the min and max corners of `network`, on its topology. */
+  readonly otherCorners: readonly Network[];
+  /** As the file spells them, after the name map. */
+  readonly nodeNames: readonly string[];
+  /** The name that a user knows the node's net by. */
+  netName(node: number): string;
+  /** Each terminal's node, under a key that is the same before and after a reduction. */
+  readonly terminals: ReadonlyMap<string, number>;
+  /** All that a reduction must not change, such as devices and headers: a label, and its text. */
+  readonly fixedText: ReadonlyMap<string, string>;
+}
+
+/** A whole netlist in memory, for the commands that look at one and do not rewrite it. */
+export interface Design {
+  readonly format: Format;
+  readonly scopes: readonly Scope[];
+  /** SPEF's name map, from `*57` to the name. */
+  readonly nameMap: ReadonlyMap<string, string>;
+  readonly warnings: readonly string[];
+}

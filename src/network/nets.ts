@@ -1,0 +1,44 @@
+import { bytes, ints } from "../math/arrays.js";
+import { DisjointSets } from "../math/disjoint-sets.js";
+import { type Elements, GROUND, type Network } from "./network.js";
+
+/** The nets of a network, numbered in the order of their first nodes. */
+export interface Nets {
+  readonly count: number;
+  readonly netOf: Int32Array;
+}
+
+/** Joins the two ends of each element, except through ground. */
+export function joinEnds(sets: DisjointSets, { a, b, count }: Elements): void {
+  for (let i = 0; i < count; i++) if (a[i] !== GROUND && b[i] !== GROUND) sets.join(a[i], b[i]);
+}
+
+export function numberSets(sets: DisjointSets, nodeCount: number): Nets {
+  const netOf = ints(nodeCount);
+  let count = 0;
+  for (let node = 0; node < nodeCount; node++) {
+    const first = sets.find(node);
+    netOf[node] = first === node ? count++ : netOf[first];
+  }
+  return { count, netOf };
+}
+
+/** A net is what resistors and inductors connect. */
+export function findNets(network: Network): Nets {
+  const sets = new DisjointSets(network.nodeCount);
+  joinEnds(sets, network.resistors);
+  joinEnds(sets, network.inductors);
+  return numberSets(sets, network.nodeCount);
+}
+
+/** 1 for each node that an element touches. */
+export function usedNodes(network: Network): Uint8Array {
+  const used = bytes(network.nodeCount);
+  for (const { a, b, count } of [network.resistors, network.capacitors, network.inductors]) {
+    for (let i = 0; i < count; i++) {
+      if (a[i] !== GROUND) used[a[i]] = 1;
+      if (b[i] !== GROUND) used[b[i]] = 1;
+    }
+  }
+  return used;
+}

@@ -1,0 +1,47 @@
+import type { Input } from "../formats/input.js";
+import type { Output } from "../formats/output.js";
+import type { Counts } from "../network/counts.js";
+import type { Settings } from "../settings.js";
+
+/** One reduction, as the pipeline of each format receives it. The caller commits the output. */
+export interface Job {
+  readonly input: Input;
+  readonly output: Output;
+  readonly settings: Settings;
+  readonly keep: readonly string[];
+  readonly skip: readonly string[];
+  /** The most threads to use. */
+  readonly jobs: number;
+  /** Whether the outcome lists every net. Otherwise it lists only the worst. */
+  readonly listNets: boolean;
+  /** Hears the share of the work that is done, from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+  /** Hears of each node that went, with the survivor that stands for it (empty if none does). */
+  readonly onMove?: (scope: string, from: string, to: string) => void;
+}
+
+export interface NetOutcome {
+  readonly scope: string;
+  readonly name: string;
+  readonly elementsBefore: number;
+  readonly elementsAfter: number;
+  /** Volts for each volt of drive. */
+  readonly error: number;
+  /** The method that won; empty if the net is unchanged. */
+  readonly method: string;
+  /** Why the net was left as it was, if it was. */
+  readonly leftAlone?: string;
+}
+
+export interface Outcome {
+  readonly before: Counts;
+  readonly after: Counts;
+  readonly netCount: number;
+  /** In the file's order. Holds at least the net with the worst error, if there are nets. */
+  readonly nets: readonly NetOutcome[];
+  /** How many nets, subcircuits or statements were left alone, by reason. */
+  readonly leftAlone: Readonly<Record<string, number>>;
+  readonly warnings: readonly string[];
+  /** Wall seconds, by phase. */
+  readonly phases: Readonly<Record<string, number>>;
+}

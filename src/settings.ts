@@ -1,0 +1,47 @@
+export const METHOD_NAMES = [
+  "auto",
+  "ticer",
+  "coupling",
+  "liao-dai",
+  "two-port",
+  "branch-merge",
+  "inductance",
+  "y-delta",
+  "prima",
+] as const;
+
+export type MethodName = (typeof METHOD_NAMES)[number];
+
+/** The promise and the choice of method, in SI units. Plain data, so that it can go to a worker. */
+export interface Settings {
+  readonly fmax: number;
+  /** Volts of error for each volt of drive: 0.01 is 1%. */
+  readonly tolerance: number;
+  /** A resistance between two pins may drift by `ohms` plus `share` of itself. */
+  readonly rTolerance: { readonly ohms: number; readonly share: number };
+  readonly method: MethodName;
+  /** A method's own knobs. With one of them set, the error is reported and not enforced. */
+  readonly tau?: number;
+  readonly blockSize?: number;
+  readonly order?: number;
+  readonly allowNegative: boolean;
+  /** Set for SPEF: a net gains no resistor loop and no capacitor between two of its own nodes. */
+  readonly forTimer: boolean;
+}
+
+export const DEFAULT_SETTINGS: Settings = {
+  fmax: 10e9,
+  tolerance: 0.01,
+  rTolerance: { ohms: 0, share: 0 },
+  method: "auto",
+  allowNegative: false,
+  forTimer: false,
+};
+
+export function topOmega(settings: Settings): number {
+  return 2 * Math.PI * settings.fmax;
+}
+
+export function isSetByHand(settings: Settings): boolean {
+  return settings.tau !== undefined || settings.blockSize !== undefined || settings.order !== undefined;
+}
