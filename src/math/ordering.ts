@@ -1,0 +1,84 @@
+import type { Adjacency } from "./adjacency.js";
+import { bytes, ints } from "./arrays.js";
+import { orderByMinimumDegree } from "./minimum-degree.js";
+
+/** Below this many nodes on loops, the factor fits the cache in any order. */
+const WORTH_A_POSTORDER = 200;
+
+/** An order of elimination that keeps the factor sparse: `order[k]` is the k-th node to go. */
+export function fillReducingOrder(graph: Adjacency): Int32Array {
+  const { size } = graph;
+  const order = ints(size);
+  const isOut = bytes(size);
+  const degree = ints(size);
+  const peeled = peelTrees(graph, degree, isOut, order);
+  if (peeled === size) return order;
+  // A hub would be scanned once for each of its neighbours, and belongs at the end anyway.
+  const hubDegree = Math.max(16, 10 * Math.sqrt(size - peeled));
+  for (let v = 0, end = size; v < size; v++) {
+    if (isOut[v] || degree[v] <= hubDegree) continue;
+    isOut[v] = 1;
+    order[--end] = v;
+  }
+  orderByMinimumDegree(graph, isOut, order, peeled);
+  return size - peeled < WORTH_A_POSTORDER ? order : postorder(order, eliminationTree(graph, order));
+}
+
+/** `position[order[k]] = k` */
+export function positionsIn(order: Int32Array): Int32Array {
+  const position = ints(order.length);
+  for (let k = 0; k < order.length; k++) position[order[k]] = k;
+  return position;
+}
+
+/** Leaves make no fill, so they go first, in linear time. Returns how many went. */
+function peelTrees(graph: Adjacency, degree: Int32Array, isOut: Uint8Array, order: Int32Array): number {
+  const { size, start, neighbour } = graph;
+  let placed = 0;
+  for (let v = 0; v < size; v++) {
+    degree[v] = start[v + 1] - start[v];
+    if (degree[v] <= 1) order[placed++] = v;
+  }
+  for (let k = 0; k < placed; k++) {
+    const v = order[k];
+    isOut[v] = 1;
+    for (let p = start[v]; p < start[v + 1]; p++) {
+      if (--degree[neighbour[p]] === 1) order[placed++] = neighbour[p];
+    }
+  }
+  return placed;
+}
+
+/** Liu's algorithm. The parent of each position, or `size` for a root. */
+function eliminationTree({ size, start, neighbour }: Adjacency, order: Int32Array): Int32Array {
+  const position = positionsIn(order);
+  const parent = ints(size).fill(size);
+  const ancestor = ints(size).fill(size);
+  for (let k = 0; k < size; k++) {
+    for (let p = start[order[k]]; p < start[order[k] + 1]; p++) {
+      for (let at = position[neighbour[p]]; at < k; ) {
+        const above = ancestor[at];
+        ancestor[at] = k;
+        if (above === size) parent[at] = k;
+        at = above;
+      }
+    }
+  }
+  return parent;
+}
+
+/** The same fill, with each subtree in one run, so that columns with equal rows come together. */
+function postorder(order: Int32Array, parent: Int32Array): Int32Array {
+  const size = order.length;
+  const span = ints(size + 1).fill(1);
+  for (let k = 0; k < size; k++) span[parent[k]] += span[k];
+  const end = ints(size + 1);
+  end[size] = size;
+  const result = ints(size);
+  for (let k = size - 1; k >= 0; k--) {
+    end[k] = end[parent[k]] - 1;
+    end[parent[k]] -= span[k];
+    result[end[k]] = order[k];
+  }
+  return result;
+}
