@@ -1,3 +1,7 @@
+import { isStandardOutput, replaceableFile } from "./destination.js";
+import { fileFault } from "./file-fault.js";
+import { deviceSink, gzipped, replacingSink, type Sink, standardOutputSink } from "./sink.js";
+
 /** Where a result goes. A file appears whole on `commit`, or not at all. */
 export interface Output {
   /** As the user gave it; undefined for standard output. */
@@ -8,4 +12,99 @@ export interface Output {
   write(data: Uint8Array | string): Promise<void>;
   commit(): Promise<void>;
   abort(): void;
+}
+
+const BLOCK_BYTES = 1 << 20;
+
+/** Fills one block while the last is on its way. Nothing touches the disk before the first is full. */
+class BlockOutput implements Output {
+  bytesWritten = 0;
+  private block = Buffer.allocUnsafe(BLOCK_BYTES);
+  private used = 0;
+  private sink: Sink | undefined;
+  private inFlight: Promise<void> | undefined;
+  private finishing: Promise<void> | undefined;
+  private isOver = false;
+  private readonly file: string | undefined;
+
+  constructor(readonly path: string | undefined) {
+    this.file = path === undefined ? undefined : replaceableFile(path);
+  }
+
+  async write(data: Uint8Array | string): Promise<void> {
+    this.bytesWritten += data.length;
+    for (let start = 0; start < data.length; ) {
+      const end = Math.min(data.length, start + BLOCK_BYTES - this.used);
+      if (typeof data === "string") this.block.write(data.slice(start, end), this.used, "latin1");
+      else this.block.set(data.subarray(start, end), this.used);
+      this.used += end - start;
+      start = end;
+      if (this.used === BLOCK_BYTES) await this.explained(() => this.flush());
+    }
+  }
+
+  private async open(): Promise<Sink> {
+    if (this.path === undefined) return standardOutputSink();
+    this.sink = this.file === undefined ? deviceSink(this.path) : replacingSink(this.file);
+    return /\.gz$/i.test(this.path) ? gzipped(this.sink) : this.sink;
+  }
+
+  private async flush(): Promise<void> {
+    if (this.isOver) throw new Error("the output is closed");
+    this.sink ??= await this.open();
+    await this.inFlight;
+    this.inFlight = this.sink.write(this.block.subarray(0, this.used));
+    // The next flush reports the error.
+    this.inFlight.catch(() => {});
+    this.block = Buffer.allocUnsafe(BLOCK_BYTES);
+    this.used = 0;
+  }
+
+  private async explained(step: () => Promise<void>): Promise<void> {
+    try {
+      await step();
+    } catch (error) {
+      this.abort();
+      throw fileFault(error, this.path ?? "standard output", "write it");
+    }
+  }
+
+  /** Writes all that is left, without yet replacing the old file. */
+  finish(): Promise<void> {
+    this.finishing ??= this.explained(async () => {
+      await this.flush();
+      await this.inFlight;
+      await this.sink?.end();
+    });
+    return this.finishing;
+  }
+
+  async commit(): Promise<void> {
+    await this.finish();
+    await this.explained(async () => this.sink?.publish());
+    this.isOver = true;
+  }
+
+  abort(): void {
+    if (!this.isOver) this.sink?.discard();
+    this.isOver = true;
+  }
+}
+
+/** Standard output without a path or for `-`. A name that ends in `.gz` is gzipped. */
+export function createOutput(path?: string): Output {
+  return new BlockOutput(path === undefined || isStandardOutput(path) ? undefined : path);
+}
+
+/** Runs `work`, and commits the outputs that it creates only when all of them are written. */
+export async function withOutputs<T>(work: (create: typeof createOutput) => Promise<T>): Promise<T> {
+  const outputs: Output[] = [];
+  try {
+    const result = await work((path) => outputs[outputs.push(createOutput(path)) - 1]);
+    for (const output of outputs) if (output instanceof BlockOutput) await output.finish();
+    for (const output of outputs) await output.commit();
+    return result;
+  } finally {
+    for (const output of outputs) output.abort();
+  }
 }

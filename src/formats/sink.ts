@@ -1,0 +1,96 @@
+import { chownSync, createWriteStream, fchmodSync, renameSync, type Stats, statSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Writable } from "node:stream";
+import { finished } from "node:stream/promises";
+import { createDoomedFile, removeScratch } from "./scratch.js";
+
+/** The far end of an output. */
+export interface Sink {
+  /** One call at a time. The sink may keep the chunk. */
+  write(chunk: Buffer): Promise<void>;
+  end(): Promise<void>;
+  /** After `end`: makes the result visible under its name. */
+  publish(): void;
+  discard(): void;
+}
+
+function streamSink(stream: Writable): Sink {
+  const closed = finished(stream);
+  // `write` or `end` reports the error.
+  closed.catch(() => {});
+  return {
+    write: (chunk) =>
+      new Promise((resolve, reject) => {
+        stream.write(chunk, (error) => (error ? reject(stream.errored ?? error) : resolve()));
+      }),
+    end: () => {
+      stream.end();
+      return closed;
+    },
+    publish: () => {},
+    discard: () => stream.destroy(),
+  };
+}
+
+let standardOutput: Sink | undefined;
+
+/** Standard output stays open, for whatever the program writes next. */
+export function standardOutputSink(): Sink {
+  standardOutput ??= { ...streamSink(process.stdout), end: async () => {}, discard: () => {} };
+  return standardOutput;
+}
+
+export function deviceSink(path: string): Sink {
+  return streamSink(createWriteStream(path, { flags: "a" }));
+}
+
+function inherit(path: string, fd: number, old: Stats): void {
+  try {
+    fchmodSync(fd, old.mode & 0o777);
+    chownSync(path, process.getuid?.() === 0 ? old.uid : -1, old.gid);
+  } catch {
+    // Some file systems have no modes, and we may not be in the old file's group.
+  }
+}
+
+/** Writes beside `target` and renames, so that the old file stays until the new one is whole. */
+export function replacingSink(target: string): Sink {
+  const old = statSync(target, { throwIfNoEntry: false });
+  const { path, fd } = createDoomedFile(dirname(target), old ? 0o600 : 0o666);
+  if (old) inherit(path, fd, old);
+  const sink = streamSink(createWriteStream(path, { fd }));
+  return {
+    ...sink,
+    publish: () => {
+      renameSync(path, target);
+      removeScratch(path);
+    },
+    discard: () => {
+      sink.discard();
+      removeScratch(path);
+    },
+  };
+}
+
+export async function gzipped(sink: Sink): Promise<Sink> {
+  const gzip = (await import("node:zlib")).createGzip({ chunkSize: 1 << 18 });
+  const drained = (async (): Promise<void> => {
+    for await (const chunk of gzip) await sink.write(chunk);
+  })();
+  drained.catch(() => {});
+  return {
+    // If the sink fails, gzip may never call back.
+    write: (chunk) =>
+      Promise.race([drained, new Promise<void>((resolve) => gzip.write(chunk, () => resolve()))]),
+    end: async () => {
+      gzip.end();
+      await drained;
+      await sink.end();
+    },
+    publish: sink.publish,
+    discard: () => {
+      gzip.destroy();
+      sink.discard();
+    },
+  };
+}
