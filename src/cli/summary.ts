@@ -1,0 +1,53 @@
+import type { ReduceResult, Size } from "../pipeline/reduce.js";
+import { counted, engineering, grouped, percent, scoped, table } from "./terminal.js";
+
+/** The rows of a table of sizes, and whether each is shown even when it is zero. */
+const ROWS: readonly (readonly [keyof Size, string, boolean])[] = [
+  ["nodes", "nodes", true],
+  ["resistors", "resistors", true],
+  ["groundCapacitors", "ground capacitors", true],
+  ["couplings", "couplings", true],
+  ["inductors", "inductors", false],
+  ["mutuals", "mutual inductances", false],
+  ["sources", "sources", false],
+  ["elements", "all elements", true],
+  ["bytes", "bytes", true],
+];
+
+export function sizeRows(sizes: readonly Size[]): (readonly [keyof Size, string])[] {
+  return ROWS.filter(([key, , always]) => always || sizes.some((size) => size[key] > 0)).map(
+    ([key, label]) => [key, label],
+  );
+}
+
+function change(before: number, after: number): string {
+  if (before === 0 || before === after) return "";
+  return `${after > before ? "+" : ""}${(100 * (after / before - 1)).toFixed(1)}%`;
+}
+
+export function sizeTable(before: Size, after: Size): string[] {
+  const rows = sizeRows([before, after]).map(([key, label]) => [
+    label,
+    grouped(before[key]),
+    grouped(after[key]),
+    change(before[key], after[key]),
+  ]);
+  return table("lrrr", [["", "before", "after", "change"], ...rows]);
+}
+
+function errorLine({ worst, settings, enforced }: ReduceResult): string {
+  const limit = enforced ? `limit ${percent(settings.tolerance)}` : "not enforced, as a knob is set by hand";
+  const where = worst && worst.error > 0 ? ` on net ${scoped(worst.scope, worst.name)}` : "";
+  return `Worst error up to ${engineering(settings.fmax, "Hz")}: ${percent(worst?.error ?? 0)}${where} (${limit})`;
+}
+
+export function reduceSummary(result: ReduceResult): string[] {
+  const { input, output, netCount, seconds, before, after, leftAlone } = result;
+  const reasons = Object.entries(leftAlone).map(([reason, count]) => [grouped(count), reason]);
+  return [
+    `${input} -> ${output}: ${counted(netCount, "net")} in ${seconds.toFixed(2)} s`,
+    ...sizeTable(before, after),
+    errorLine(result),
+    ...(reasons.length > 0 ? ["Left alone:", ...table("rl", reasons)] : []),
+  ];
+}

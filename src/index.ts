@@ -1,0 +1,2 @@
+export { InputError, UsageError } from "./errors.js";
+export { type ReduceOptions, type ReduceResult, reduce } from "./pipeline/reduce.js";

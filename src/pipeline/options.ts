@@ -1,0 +1,99 @@
+import { UsageError } from "../errors.js";
+import { DEFAULT_SETTINGS, METHOD_NAMES, type MethodName, type Settings } from "../settings.js";
+
+/** What a reduction must keep. Numbers are in SI units. */
+export interface PromiseOptions {
+  /** The highest frequency at which signals must stay. Default 10e9. */
+  readonly fmax?: number;
+  /** In place of `fmax`, which is then 0.35 / `riseTime`. */
+  readonly riseTime?: number;
+  /** Volts of error for each volt of drive. Default 0.01. */
+  readonly tolerance?: number;
+  /** How far a resistance between two pins may drift: in ohms, or as a share (0.02 is 2%). */
+  readonly rTolerance?: { readonly ohms?: number; readonly share?: number };
+  readonly allowNegative?: boolean;
+  /** Globs for nodes that must survive. */
+  readonly keep?: readonly string[];
+}
+
+export interface MethodOptions {
+  readonly method?: MethodName;
+  /** A method's own knobs. With one of them set, the error is reported and not enforced. */
+  readonly tau?: number;
+  readonly blockSize?: number;
+  readonly order?: number;
+}
+
+export interface GridOptions {
+  /** Treat a flat, linear SPICE deck as a power grid. */
+  readonly powerGrid?: boolean;
+  /** In a power grid, keep each load on its node. */
+  readonly keepLoads?: boolean;
+}
+
+export function demand(isMet: boolean, message: string): void {
+  if (!isMet) throw new UsageError(message);
+}
+
+function demandRange(
+  flag: string,
+  value: number | undefined,
+  range: string,
+  isIn: (x: number) => boolean,
+): void {
+  if (value === undefined) return;
+  demand(Number.isFinite(value) && isIn(value), `${flag} must be ${range}, not ${value}.`);
+}
+
+export function demandCount(flag: string, value: number | undefined, most: number): void {
+  demandRange(
+    flag,
+    value,
+    `a whole number from 1 to ${most}`,
+    (x) => Number.isInteger(x) && x >= 1 && x <= most,
+  );
+}
+
+function checkPromise({ fmax, riseTime, tolerance, rTolerance, keep }: PromiseOptions): void {
+  demand(
+    fmax === undefined || riseTime === undefined,
+    "--fmax and --rise-time set the same thing. Give one.",
+  );
+  demandRange("--fmax", fmax, "from 1 Hz to 1e15 Hz (M is milli: write 100Meg)", (x) => x >= 1 && x <= 1e15);
+  demandRange("--rise-time", riseTime, "from 1 fs to 0.1 s, such as 35p", (x) => x >= 1e-15 && x <= 0.1);
+  demandRange("--tolerance", tolerance, "above 0 and below 1, such as 0.01 or 1%", (x) => x > 0 && x < 1);
+  demandRange("--r-tolerance", rTolerance?.ohms, "0 ohms or more", (x) => x >= 0);
+  demandRange("--r-tolerance", rTolerance?.share, "a share from 0 to below 1 (100%)", (x) => x >= 0 && x < 1);
+  demand(typeof (rTolerance ?? {}) === "object", "rTolerance must be { ohms } or { share }.");
+  demand(Array.isArray(keep ?? []), "keep must be an array of globs.");
+}
+
+function checkMethod({ method = "auto", tau, blockSize, order }: MethodOptions): void {
+  demand(
+    METHOD_NAMES.includes(method),
+    `--method ${method} is unknown. Use one of ${METHOD_NAMES.join(", ")}.`,
+  );
+  demandRange("--tau", tau, "above 0 and below 1 s, such as 1p", (x) => x > 0 && x < 1);
+  demandCount("--block-size", blockSize, 1e9);
+  demandCount("--order", order, 100);
+}
+
+/** Checks the options, and fills in the defaults. */
+export function settingsFrom(options: PromiseOptions & MethodOptions & GridOptions): Settings {
+  checkPromise(options);
+  checkMethod(options);
+  demand(!options.keepLoads || !!options.powerGrid, "--keep-loads is for power grids. Add --power-grid.");
+  const { fmax, riseTime, tolerance, rTolerance, method, tau, blockSize, order, allowNegative } = options;
+  return {
+    ...DEFAULT_SETTINGS,
+    fmax:
+      riseTime === undefined ? (fmax ?? DEFAULT_SETTINGS.fmax) : Number((0.35 / riseTime).toPrecision(14)),
+    tolerance: tolerance ?? DEFAULT_SETTINGS.tolerance,
+    rTolerance: { ohms: rTolerance?.ohms ?? 0, share: rTolerance?.share ?? 0 },
+    method: method ?? DEFAULT_SETTINGS.method,
+    allowNegative: allowNegative ?? DEFAULT_SETTINGS.allowNegative,
+    tau,
+    blockSize,
+    order,
+  };
+}

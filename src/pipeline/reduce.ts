@@ -1,0 +1,136 @@
+import { availableParallelism } from "node:os";
+import { refuseClashes } from "../formats/destination.js";
+import { type Input, openInput } from "../formats/input.js";
+import { withOutputs } from "../formats/output.js";
+import { type Counts, elementsIn } from "../network/counts.js";
+import type { Format } from "../network/design.js";
+import { jsonReport } from "../report/json.js";
+import { isSetByHand, type Settings } from "../settings.js";
+import type { Job, NetOutcome, Outcome } from "./job.js";
+import {
+  demand,
+  demandCount,
+  type GridOptions,
+  type MethodOptions,
+  type PromiseOptions,
+  settingsFrom,
+} from "./options.js";
+
+export interface ReduceOptions extends PromiseOptions, MethodOptions, GridOptions {
+  /** The file to write, gzipped if its name ends in `.gz`. Default: standard output. */
+  readonly output?: string;
+  /** Globs for nets or subcircuits to leave as they are. */
+  readonly skip?: readonly string[];
+  /** Convert a SPEF input while reducing it. */
+  readonly to?: "spice" | "dspf";
+  /** Files for the map of removed nodes, the JSON report and the HTML page. */
+  readonly map?: string;
+  readonly report?: string;
+  readonly html?: string;
+  /** The most threads to use. Default: one a core. */
+  readonly jobs?: number;
+  /** List every net in the result, as `report` and `html` do. Otherwise only the worst are listed. */
+  readonly listNets?: boolean;
+  /** Hears the share of the work that is done, from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+}
+
+export interface Size extends Counts {
+  readonly elements: number;
+  /** Of the text, before any gzip. */
+  readonly bytes: number;
+}
+
+export interface ReduceResult extends Outcome {
+  readonly input: string;
+  readonly output: string;
+  readonly format: Format;
+  readonly outputFormat: Format;
+  readonly settings: Settings;
+  /** False if a knob was set by hand: the error is then only reported. */
+  readonly enforced: boolean;
+  readonly before: Size;
+  readonly after: Size;
+  /** The net with the largest measured error. */
+  readonly worst: NetOutcome | null;
+  readonly seconds: number;
+}
+
+export function sized(counts: Counts, bytes: number): Size {
+  return { elements: elementsIn(counts), ...counts, bytes };
+}
+
+async function run(job: Job, { to }: ReduceOptions): Promise<Outcome> {
+  if (job.input.format !== "spef") return (await import("./reduce-spice.js")).reduceSpice(job);
+  if (to) return (await import("./convert.js")).convertSpef(job, to);
+  return (await import("./reduce-spef.js")).reduceSpef(job);
+}
+
+function checkFormat({ name, format }: Input, { to, powerGrid }: ReduceOptions): void {
+  demand(
+    !to || format === "spef" || format === to,
+    `--to converts SPEF, but ${name} is ${format.toUpperCase()}. Leave it out.`,
+  );
+  demand(
+    !powerGrid || format !== "spef",
+    `--power-grid needs a SPICE deck with its sources, but ${name} is SPEF.`,
+  );
+}
+
+function describe(job: Job, options: ReduceOptions, outcome: Outcome, start: number): ReduceResult {
+  const { input, output, settings } = job;
+  let worst: NetOutcome | null = null;
+  for (const net of outcome.nets) if (!worst || net.error > worst.error) worst = net;
+  const { before, after, nets, ...rest } = outcome;
+  return {
+    input: input.name,
+    output: output.path ?? "standard output",
+    format: input.format,
+    outputFormat: options.to ?? input.format,
+    settings,
+    enforced: !isSetByHand(settings),
+    before: sized(before, input.size),
+    after: sized(after, output.bytesWritten),
+    worst,
+    ...rest,
+    seconds: (performance.now() - start) / 1000,
+    nets,
+  };
+}
+
+/** Reduces a SPEF, SPICE or DSPF file, and measures the error of each net. `-` is standard input. */
+export async function reduce(source: string, options: ReduceOptions = {}): Promise<ReduceResult> {
+  const start = performance.now();
+  const settings = settingsFrom(options);
+  const { keep = [], skip = [], jobs = availableParallelism(), report, html, map, onProgress } = options;
+  demandCount("--jobs", jobs, 1024);
+  const outputs = [
+    ["the output", options.output ?? "-"],
+    ["the map", map],
+    ["the report", report],
+    ["the page", html],
+  ] as const;
+  refuseClashes([source], outputs);
+  const input = await openInput(source);
+  try {
+    checkFormat(input, options);
+    return await withOutputs(async (create) => {
+      const job: Job = {
+        input,
+        output: create(options.output),
+        settings: { ...settings, forTimer: input.format === "spef" && !options.to },
+        keep,
+        skip,
+        jobs,
+        listNets: !!options.listNets || report !== undefined || html !== undefined,
+        onProgress,
+      };
+      const result = describe(job, options, await run(job, options), start);
+      refuseClashes(input.included, outputs);
+      if (report !== undefined) await create(report).write(jsonReport("reduce", result));
+      return result;
+    });
+  } finally {
+    input.close();
+  }
+}

@@ -1,0 +1,12 @@
+import { isUtf8 } from "node:buffer";
+
+/** What could be one character of UTF-8, read a byte at a time. */
+const SEQUENCE = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
+
+/** Netlist text, which we hold a byte a character, as its author saw it: UTF-8 where it is that, else Latin-1. */
+export function readable(text: string): string {
+  return text.replace(SEQUENCE, (sequence) => {
+    const bytes = Buffer.from(sequence, "latin1");
+    return isUtf8(bytes) ? bytes.toString() : sequence;
+  });
+}
