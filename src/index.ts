@@ -1,2 +1,3 @@
 export { InputError, UsageError } from "./errors.js";
 export { type ReduceOptions, type ReduceResult, reduce } from "./pipeline/reduce.js";
+export { type StatsResult, stats } from "./pipeline/stats.js";

@@ -1,37 +1,70 @@
 import { createRequire } from "node:module";
-import type { Argv } from "yargs";
+import type { Argv, CommandModule } from "yargs";
 import { UsageError } from "../errors.js";
 import { packageVersion } from "../report/json.js";
 import { reportFailure } from "./failure.js";
 import { reduceCommand } from "./reduce.js";
+import { statsCommand } from "./stats.js";
+import { explainRefusal, type KnownFlags, switchWithValue } from "./usage.js";
 
 // The CommonJS build is one file, and loads faster than the ES modules.
-const yargs: (args: readonly string[]) => Argv = createRequire(import.meta.url)("yargs/yargs");
+const yargs: (args: readonly string[]) => Argv & { getOptions(): KnownFlags } = createRequire(
+  import.meta.url,
+)("yargs/yargs");
 
-/** yargs drops a lone `-` from positionals, so it travels as a word that no shell can pass. */
-const DASH = "\0";
+// Each loads its pipeline only when it runs.
+const COMMANDS = [reduceCommand, statsCommand] as CommandModule[];
 
-function restoreDashes(flags: Record<string, unknown>): void {
-  const restored = (value: unknown): unknown => (value === DASH ? "-" : value);
+/** yargs takes neither `-` nor what follows `--` as a positional, so these travel behind a mark that no shell can pass. */
+const MARK = "\0";
+const END_OF_FLAGS = "end-of-flags";
+
+function marked(args: readonly string[]): string[] {
+  const end = args.includes("--") ? args.indexOf("--") : args.length;
+  return args.map((arg, i) => (i === end ? `--${END_OF_FLAGS}` : i > end || arg === "-" ? MARK + arg : arg));
+}
+
+function unmark(flags: Record<string, unknown>): void {
+  const plain = (value: unknown): unknown => (typeof value === "string" ? value.replace(MARK, "") : value);
   for (const [key, value] of Object.entries(flags)) {
-    flags[key] = Array.isArray(value) ? value.map(restored) : restored(value);
+    flags[key] = Array.isArray(value) ? value.map(plain) : plain(value);
   }
 }
 
 async function main(args: readonly string[]): Promise<void> {
-  await yargs(args.map((arg) => (arg === "-" ? DASH : arg)))
+  const parser = yargs(args);
+  const synopses = COMMANDS.map(({ command }) => String(command));
+  await parser
     .scriptName("netshrink")
     .locale("en")
-    .parserConfiguration({ "parse-numbers": false, "parse-positional-numbers": false, "dot-notation": false })
-    .middleware(restoreDashes, true)
-    .command(reduceCommand)
-    .demandCommand(1, "Name a command.")
+    .usage("Shrink an extracted netlist, and measure the error on every net.\n\nUsage: $0 <command> [flags]")
+    .parserConfiguration({
+      "parse-numbers": false,
+      "parse-positional-numbers": false,
+      "dot-notation": false,
+      "boolean-negation": false,
+    })
+    .option(END_OF_FLAGS, { type: "boolean", hidden: true })
+    .middleware((flags) => {
+      unmark(flags);
+      const name = switchWithValue(args, parser.getOptions());
+      if (name) throw new UsageError(`--${name} takes no value. Give it alone, or leave it out.`);
+    }, true)
+    .command(COMMANDS)
+    .completion("completion", "Print a completion script for bash or zsh")
+    .demandCommand()
     .strict()
     .version(packageVersion())
     .alias("help", "h")
+    .example("$0 reduce chip.spef.gz -o small.spef", "")
+    .example("$0 verify chip.spef.gz small.spef", "")
+    .example("$0 reduce --help", "")
+    .epilogue("Exit status: 0 done, 1 a broken promise, 2 bad usage or input, 3 anything else.")
+    .wrap(Math.min(process.stdout.columns || 100, 110))
     .exitProcess(false)
     .fail((message, error) => {
-      throw error ?? new UsageError(message);
+      if (error && error.name !== "YError") throw error;
+      throw new UsageError(explainRefusal(message ?? error.message, args, synopses, parser.getOptions()));
     })
     .parseAsync();
 }
@@ -42,4 +75,4 @@ function fail(error: unknown): never {
 
 process.on("uncaughtException", fail);
 process.stderr.on("error", () => {});
-await main(process.argv.slice(2)).catch(fail);
+await main(marked(process.argv.slice(2))).catch(fail);

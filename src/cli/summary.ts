@@ -1,4 +1,5 @@
-import type { ReduceResult, Size } from "../pipeline/reduce.js";
+import type { ReduceResult } from "../pipeline/reduce.js";
+import type { Size } from "../pipeline/size.js";
 import { counted, engineering, grouped, percent, scoped, table } from "./terminal.js";
 
 /** The rows of a table of sizes, and whether each is shown even when it is zero. */

@@ -7,6 +7,7 @@ export interface LoadedDesign extends Design {
 }
 
 async function read(input: Input, _keep: readonly string[]): Promise<Design> {
+  if (input.format === "spef") return (await import("../formats/spef/design.js")).loadSpef(input);
   throw new Error(`${input.format} cannot be loaded yet`);
 }
 

@@ -2,7 +2,6 @@ import { availableParallelism } from "node:os";
 import { refuseClashes } from "../formats/destination.js";
 import { type Input, openInput } from "../formats/input.js";
 import { withOutputs } from "../formats/output.js";
-import { type Counts, elementsIn } from "../network/counts.js";
 import type { Format } from "../network/design.js";
 import { jsonReport } from "../report/json.js";
 import { isSetByHand, type Settings } from "../settings.js";
@@ -15,6 +14,7 @@ import {
   type PromiseOptions,
   settingsFrom,
 } from "./options.js";
+import { type Size, sized } from "./size.js";
 
 export interface ReduceOptions extends PromiseOptions, MethodOptions, GridOptions {
   /** The file to write, gzipped if its name ends in `.gz`. Default: standard output. */
@@ -35,12 +35,6 @@ export interface ReduceOptions extends PromiseOptions, MethodOptions, GridOption
   readonly onProgress?: (share: number) => void;
 }
 
-export interface Size extends Counts {
-  readonly elements: number;
-  /** Of the text, before any gzip. */
-  readonly bytes: number;
-}
-
 export interface ReduceResult extends Outcome {
   readonly input: string;
   readonly output: string;
@@ -54,10 +48,6 @@ export interface ReduceResult extends Outcome {
   /** The net with the largest measured error. */
   readonly worst: NetOutcome | null;
   readonly seconds: number;
-}
-
-export function sized(counts: Counts, bytes: number): Size {
-  return { elements: elementsIn(counts), ...counts, bytes };
 }
 
 async function run(job: Job, { to }: ReduceOptions): Promise<Outcome> {

@@ -1,0 +1,66 @@
+import type { CommandModule } from "yargs";
+import type { Decade, NetStats, StatsResult } from "../pipeline/stats.js";
+import { jsonReport } from "../report/json.js";
+import { JSON_FLAG } from "./flags.js";
+import { sizeRows } from "./summary.js";
+import { counted, engineering, grouped, percent, print, scoped, table, warn } from "./terminal.js";
+
+const BAR_WIDTH = 30;
+
+function netTable(nets: readonly NetStats[]): string[] {
+  if (nets.length === 0) return [];
+  const rows = nets.map((net) => [
+    ...[net.elements, net.nodes, net.pins].map(grouped),
+    engineering(net.resistance, "ohm"),
+    engineering(net.capacitance, "F"),
+    scoped(net.scope, net.name),
+  ]);
+  return [
+    "Largest nets:",
+    ...table("rrrrrl", [["elements", "nodes", "pins", "sum of R", "sum of C", "net"], ...rows]),
+  ];
+}
+
+function histogram(decades: readonly Decade[]): string[] {
+  if (decades.length === 0) return [];
+  const most = Math.max(...decades.map((decade) => decade.nodes));
+  const rows = decades.map(({ from, nodes, innerNodes }) => [
+    engineering(from, "s"),
+    grouped(nodes),
+    grouped(innerNodes),
+    "#".repeat(Math.ceil((BAR_WIDTH * nodes) / most)),
+  ]);
+  return [
+    "Time constants of nodes (C/G), by decade:",
+    ...table("rrrl", [["from", "nodes", "not pins"], ...rows]),
+  ];
+}
+
+function summary(result: StatsResult): string[] {
+  const { input, format, size, netCount, pins, capacitance, couplingShare } = result;
+  const counts = sizeRows([size]).map(([key, label]) => [label, grouped(size[key])]);
+  const total = engineering(capacitance.ground + capacitance.coupling, "F");
+  return [
+    `${input}: ${format.toUpperCase()}, ${counted(netCount, "net")}, ${counted(pins, "pin")}`,
+    ...table("lr", counts),
+    `Capacitance: ${total}, of which ${percent(couplingShare)} is coupling`,
+    ...netTable(result.largestNets),
+    ...histogram(result.timeConstants),
+  ];
+}
+
+export const statsCommand: CommandModule<object, { input: string; json: boolean | undefined }> = {
+  command: "stats <input>",
+  describe: "Count a netlist's parasitics, and show where they are",
+  builder: (parser) =>
+    parser
+      .positional("input", { type: "string", demandOption: true, describe: "SPEF, SPICE or DSPF" })
+      .options(JSON_FLAG)
+      .example("$0 stats chip.spef.gz", ""),
+  handler: async ({ input, json }) => {
+    const result = await (await import("../pipeline/stats.js")).stats(input);
+    warn(result.warnings);
+    if (json) process.stdout.write(jsonReport("stats", result));
+    else print(summary(result));
+  },
+};
