@@ -15,6 +15,9 @@ export interface RealFactor {
   solve(x: Float64Array): void;
   /** Nodes with no weight and no shunt do not count. */
   readonly isPositiveDefinite: boolean;
+  /** The factor itself: −L in the pattern's panels, and D by position. */
+  readonly entries: Float64Array;
+  readonly pivots: Float64Array;
 }
 
 export interface ComplexFactor {

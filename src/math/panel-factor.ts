@@ -16,9 +16,9 @@ const targetColumn = new Int32Array(2 * MAX_PANEL_WIDTH);
 /** A factorization under way. A complex number takes two places in each array: real, imaginary. */
 export abstract class PanelFactor {
   /** Weights, which become shares. */
-  protected readonly entries: Float64Array;
+  readonly entries: Float64Array;
   /** By position: shunts, which become pivots. */
-  protected readonly pivots: Float64Array;
+  readonly pivots: Float64Array;
 
   constructor(
     protected readonly panels: Panels,
