@@ -1,5 +1,6 @@
 import type { ReduceResult } from "../pipeline/reduce.js";
 import type { Size } from "../pipeline/size.js";
+import type { GridOutcome, WorstDrop } from "../pipeline/verify-grid.js";
 import { counted, engineering, grouped, percent, scoped, table } from "./terminal.js";
 
 /** The rows of a table of sizes, and whether each is shown even when it is zero. */
@@ -42,13 +43,28 @@ function errorLine({ worst, settings, enforced }: ReduceResult): string {
   return `Worst error up to ${engineering(settings.fmax, "Hz")}: ${percent(worst?.error ?? 0)}${where} (${limit})`;
 }
 
+export function gridLines(grid: GridOutcome, tolerance: number): string[] {
+  const drop = ({ node, volts }: WorstDrop): string => `${engineering(volts, "V")} at ${node}`;
+  const when = grid.analysis === "op" ? "at the operating point" : "over the transient";
+  const where = grid.errorNode ? `, at ${grid.errorNode}` : "";
+  return [
+    `Worst drop ${when}: ${drop(grid.worstBefore)} before, ${drop(grid.worstAfter)} after`,
+    "Errors, as shares of the worst drop:",
+    ...table("rl", [
+      [percent(grid.error), `under the deck's own sources${where} (limit ${percent(tolerance)})`],
+      [percent(grid.hotSpotError), "between a removed load and its nearest survivor (limit 10%)"],
+      [percent(grid.otherLoadsError), "under other steady loads (limit 5%)"],
+    ]),
+  ];
+}
+
 export function reduceSummary(result: ReduceResult): string[] {
   const { input, output, netCount, seconds, before, after, leftAlone } = result;
   const reasons = Object.entries(leftAlone).map(([reason, count]) => [grouped(count), reason]);
   return [
     `${input} -> ${output}: ${counted(netCount, "net")} in ${seconds.toFixed(2)} s`,
     ...sizeTable(before, after),
-    errorLine(result),
+    ...(result.grid ? gridLines(result.grid, result.settings.tolerance) : [errorLine(result)]),
     ...(reasons.length > 0 ? ["Left alone:", ...table("rl", reasons)] : []),
   ];
 }

@@ -32,7 +32,12 @@ function checked(value: number, flag: string, text: string, examples: string): n
 }
 
 export function parseFrequency(flag: string, text: string): number {
-  // SPICE reads M as milli, but nobody who writes MHz means that.
+  // SPICE reads M as milli. Nobody who writes MHz means that, and a guess at a bare M could cost accuracy.
+  if (/[\d. ]M$/.test(text)) {
+    throw new UsageError(
+      `${flag} cannot be "${text}", as M is milli in SPICE. Write Meg or MHz for megahertz.`,
+    );
+  }
   return checked(scaled(text.replace(/mhz$/i, "meg"), "hz"), flag, text, "10G, 500MHz or 2e9");
 }
 

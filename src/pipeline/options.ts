@@ -59,8 +59,8 @@ function checkPromise({ fmax, riseTime, tolerance, rTolerance, keep }: PromiseOp
     fmax === undefined || riseTime === undefined,
     "--fmax and --rise-time set the same thing. Give one.",
   );
-  demandRange("--fmax", fmax, "from 1 Hz to 1e15 Hz (M is milli: write 100Meg)", (x) => x >= 1 && x <= 1e15);
-  demandRange("--rise-time", riseTime, "from 1 fs to 0.1 s, such as 35p", (x) => x >= 1e-15 && x <= 0.1);
+  demandRange("--fmax", fmax, "above 0 and at most 1e15 Hz", (x) => x > 0 && x <= 1e15);
+  demandRange("--rise-time", riseTime, "1 fs or more, such as 35p", (x) => x >= 1e-15);
   demandRange("--tolerance", tolerance, "above 0 and below 1, such as 0.01 or 1%", (x) => x > 0 && x < 1);
   demandRange("--r-tolerance", rTolerance?.ohms, "0 ohms or more", (x) => x >= 0);
   demandRange("--r-tolerance", rTolerance?.share, "a share from 0 to below 1 (100%)", (x) => x >= 0 && x < 1);
@@ -73,7 +73,7 @@ function checkMethod({ method = "auto", tau, blockSize, order }: MethodOptions):
     METHOD_NAMES.includes(method),
     `--method ${method} is unknown. Use one of ${METHOD_NAMES.join(", ")}.`,
   );
-  demandRange("--tau", tau, "above 0 and below 1 s, such as 1p", (x) => x > 0 && x < 1);
+  demandRange("--tau", tau, "0 or more, such as 1p", (x) => x >= 0);
   demandCount("--block-size", blockSize, 1e9);
   demandCount("--order", order, 100);
 }

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { refuseClashes } from "../formats/destination.js";
 import { type Input, openInput } from "../formats/input.js";
-import { withOutputs } from "../formats/output.js";
+import { type Output, withOutputs } from "../formats/output.js";
 import type { Format } from "../network/design.js";
 import { jsonReport } from "../report/json.js";
 import { isSetByHand, type Settings } from "../settings.js";
@@ -15,6 +15,7 @@ import {
   settingsFrom,
 } from "./options.js";
 import { type Size, sized } from "./size.js";
+import type { GridOutcome } from "./verify-grid.js";
 
 export interface ReduceOptions extends PromiseOptions, MethodOptions, GridOptions {
   /** The file to write, gzipped if its name ends in `.gz`. Default: standard output. */
@@ -47,13 +48,29 @@ export interface ReduceResult extends Outcome {
   readonly after: Size;
   /** The net with the largest measured error. */
   readonly worst: NetOutcome | null;
+  /** With `powerGrid`: the grid's own promise, measured. */
+  readonly grid?: GridOutcome;
   readonly seconds: number;
 }
 
-async function run(job: Job, { to }: ReduceOptions): Promise<Outcome> {
+async function reduceNets(job: Job, to: ReduceOptions["to"]): Promise<Outcome> {
   if (job.input.format !== "spef") return (await import("./reduce-spice.js")).reduceSpice(job);
   if (to) return (await import("./convert.js")).convertSpef(job, to);
   return (await import("./reduce-spef.js")).reduceSpef(job);
+}
+
+async function run(job: Job, options: ReduceOptions, map: Output | undefined): Promise<Outcome> {
+  const { to, powerGrid, keepLoads = false } = options;
+  if (powerGrid) return (await import("./reduce-grid.js")).reduceGrid(job, { keepLoads, map });
+  if (!map) return reduceNets(job, to);
+  const moves = new (await import("../formats/map-file.js")).MoveRecorder();
+  try {
+    const outcome = await reduceNets({ ...job, onMove: moves.onMove }, to);
+    await moves.writeTo(map);
+    return outcome;
+  } finally {
+    moves.close();
+  }
 }
 
 function checkFormat({ name, format }: Input, { to, powerGrid }: ReduceOptions): void {
@@ -115,7 +132,8 @@ export async function reduce(source: string, options: ReduceOptions = {}): Promi
         listNets: !!options.listNets || report !== undefined || html !== undefined,
         onProgress,
       };
-      const result = describe(job, options, await run(job, options), start);
+      const outcome = await run(job, options, map === undefined ? undefined : create(map));
+      const result = describe(job, options, outcome, start);
       refuseClashes(input.included, outputs);
       if (report !== undefined) await create(report).write(jsonReport("reduce", result));
       return result;
