@@ -1,0 +1,60 @@
+import type { CommandModule, InferredOptionTypes } from "yargs";
+import type { PathResult } from "../pipeline/path.js";
+import { jsonReport } from "../report/json.js";
+import { fileFlag, JSON_FLAG } from "./flags.js";
+import { counted, engineering, print, scoped, table, warn } from "./terminal.js";
+
+const FLAGS = {
+  subckt: fileFlag("--subckt", "The subcircuit that holds the pins, where several have those names"),
+  ...JSON_FLAG,
+};
+
+type Flags = InferredOptionTypes<typeof FLAGS> & { input: string; from: string; to: string };
+
+function routeTable({ nodes, steps, routeResistance }: PathResult): string[] {
+  let ohms = 0;
+  const rows = steps.map(({ to, kind, value, share }) => {
+    if (kind === "resistor") ohms += value;
+    const element = engineering(value, kind === "resistor" ? "ohm" : "H");
+    return [element, `${(100 * share).toFixed(1)}%`, engineering(ohms, "ohm"), to];
+  });
+  return [
+    `Least resistive route: ${engineering(routeResistance, "ohm")} in ${counted(steps.length, "step")}`,
+    ...table("rrrl", [["through", "share", "so far", "node"], ["", "", "", nodes[0]], ...rows]),
+  ];
+}
+
+function pathSummary(result: PathResult): string[] {
+  const { scope, net, nodes, resistance, elmore, d2m } = result;
+  const delay = (seconds: number | null): string =>
+    seconds === null ? "undefined" : engineering(seconds, "s");
+  return [
+    `${nodes[0]} -> ${nodes.at(-1)} on net ${scoped(scope, net)}`,
+    ...table("ll", [
+      ["effective resistance", engineering(resistance, "ohm")],
+      ["Elmore delay", delay(elmore)],
+      ["D2M delay", delay(d2m)],
+    ]),
+    ...routeTable(result),
+  ];
+}
+
+export const pathCommand: CommandModule<object, Flags> = {
+  command: "path <input> <from> <to>",
+  describe: "Show the resistance, delay and route between two pins",
+  builder: (parser) =>
+    parser
+      .positional("input", { type: "string", demandOption: true, describe: "A netlist; - is standard input" })
+      .positional("from", { type: "string", demandOption: true, describe: "The pin or node that drives" })
+      .positional("to", { type: "string", demandOption: true, describe: "Another of the same net" })
+      .options(FLAGS)
+      .example("$0 path chip.spef u1:Z u2:A", "")
+      .example("$0 path amp.spice out out.t3 --subckt amp --json", ""),
+  handler: async ({ input, from, to, subckt, json }) => {
+    const { path } = await import("../pipeline/path.js");
+    const result = await path(input, from, to, { subckt });
+    warn(result.warnings);
+    if (json) process.stdout.write(jsonReport("path", result));
+    else print(pathSummary(result));
+  },
+};
