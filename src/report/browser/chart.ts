@@ -1,0 +1,88 @@
+/// <reference lib="dom" />
+import type Plot from "uplot";
+
+/** The page holds uPlot's own script, which defines this. */
+declare const uPlot: typeof Plot;
+
+const CHART_HEIGHT = 250;
+const CHART_FONT = "12px system-ui, sans-serif";
+
+/** A colour of the style sheet, looked up at each drawing so that it follows light and dark. */
+export function colour(name: string): () => string {
+  return () => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+}
+
+export function axis(label: string, print: (value: number) => string, more: Plot.Axis = {}): Plot.Axis {
+  return {
+    label,
+    font: CHART_FONT,
+    labelFont: CHART_FONT,
+    labelSize: 20,
+    stroke: colour("faint"),
+    grid: { stroke: colour("rule"), width: 1 },
+    ticks: { show: false },
+    values: (_plot, splits) => splits.map((value) => (value === null ? "" : print(value))),
+    ...more,
+  };
+}
+
+/** Ticks at the powers of ten only. */
+export function decades(_plot: Plot, _axis: number, least: number, most: number): number[] {
+  const ticks: number[] = [];
+  for (let power = Math.ceil(Math.log10(least) - 1e-9); 10 ** power <= most * 1.001; power++)
+    ticks.push(10 ** power);
+  return ticks;
+}
+
+/** Runs `paint` in CSS pixels, from the corner of the plot. */
+export function onCanvas(plot: Plot, paint: (context: CanvasRenderingContext2D) => void): void {
+  const context = plot.ctx;
+  context.save();
+  context.translate(plot.bbox.left, plot.bbox.top);
+  context.scale(uPlot.pxRatio, uPlot.pxRatio);
+  context.font = CHART_FONT;
+  context.textBaseline = "middle";
+  context.textAlign = "left";
+  paint(context);
+  context.restore();
+}
+
+export function areaOf(plot: Plot): { width: number; height: number } {
+  return { width: plot.bbox.width / uPlot.pxRatio, height: plot.bbox.height / uPlot.pxRatio };
+}
+
+/** A hook that draws the tolerance as a dashed line across the plot. */
+export function toleranceLine(scale: "x" | "y", tolerance: number): (plot: Plot) => void {
+  return (plot) =>
+    onCanvas(plot, (context) => {
+      const at = plot.valToPos(tolerance, scale);
+      const { width, height } = areaOf(plot);
+      context.strokeStyle = context.fillStyle = colour("bad")();
+      context.lineWidth = 1;
+      context.setLineDash([4, 4]);
+      context.beginPath();
+      context.moveTo(scale === "x" ? at : 0, scale === "x" ? 0 : at);
+      context.lineTo(scale === "x" ? at : width, scale === "x" ? height : at);
+      context.stroke();
+      context.textAlign = scale === "x" ? "center" : "left";
+      context.fillText("tolerance", scale === "x" ? at : 6, (scale === "x" ? 0 : at) - 9);
+    });
+}
+
+export function bars(): Plot.Series.PathBuilder | undefined {
+  return uPlot.paths.bars?.({ size: [0.86] });
+}
+
+/** Draws a chart that follows its holder's width and the colour scheme. */
+export function chart(
+  holder: HTMLElement,
+  options: Omit<Plot.Options, "width" | "height">,
+  data: Plot.AlignedData,
+  height = CHART_HEIGHT,
+): void {
+  const size = (): { width: number; height: number } => ({ width: holder.clientWidth || 480, height });
+  const cursor = { y: false, drag: { x: false, y: false } };
+  const plot = new uPlot({ ...size(), padding: [22, 26, 0, 0], cursor, ...options }, data, holder);
+  new ResizeObserver(() => holder.clientWidth > 0 && plot.setSize(size())).observe(holder);
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => plot.redraw(true, true));
+}

@@ -1,0 +1,91 @@
+import type Plot from "uplot";
+import { axis, bars, chart, colour, decades, toleranceLine } from "./chart.js";
+import type { ErrorCurveData, HistogramData, ResponseData } from "./data.js";
+import { percent, whole, withUnit } from "./units.js";
+
+const Y_AXIS: Plot.Axis = { size: 58 };
+const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6, 7, 8].flatMap((power) =>
+  [1, 2, 5].map((step) => step * 10 ** power),
+);
+
+/** What the legend shows for the value under the pointer. */
+function legend(print: (value: number) => string): Plot.Series.Value {
+  return (_plot, value) => (value === null ? "–" : print(value));
+}
+
+export function showHistogram(holder: HTMLElement, data: HistogramData): void {
+  const { counts, binWidth, isOpenEnded, tolerance } = data;
+  const top = counts.length * binWidth;
+  const bin = (middle: number): string =>
+    isOpenEnded && middle > top - binWidth
+      ? `${percent(top - binWidth)} and more`
+      : `${percent(middle - binWidth / 2)} to ${percent(middle + binWidth / 2)}`;
+  const options = {
+    scales: {
+      x: { time: false, range: [0, 1.02 * top] },
+      y: { range: [0, 1.05 * Math.max(1, ...counts)] },
+    } satisfies Plot.Scales,
+    axes: [
+      axis("measured error", percent, { space: 70 }),
+      axis("nets", whole, { ...Y_AXIS, incrs: WHOLE_STEPS }),
+    ],
+    series: [
+      { label: "error", value: legend(bin) },
+      { label: "nets", value: legend(whole), fill: colour("after"), paths: bars(), points: { show: false } },
+    ],
+    hooks: { draw: [toleranceLine("x", tolerance)] },
+  };
+  chart(holder, options, [counts.map((_, i) => (i + 0.5) * binWidth), [...counts]]);
+}
+
+function frequencyChart(hertz: readonly number[]): {
+  scale: Plot.Scale;
+  axis: Plot.Axis;
+  series: Plot.Series;
+} {
+  const print = (value: number): string => withUnit(value, "Hz");
+  return {
+    scale: { time: false, distr: 3, range: () => [hertz[0], hertz[hertz.length - 1]] },
+    axis: axis("frequency", print, { splits: decades, filter: (_plot, splits) => splits }),
+    series: { label: "at", value: legend(print) },
+  };
+}
+
+export function showResponse(holder: HTMLElement, { hertz, original, reduced }: ResponseData): void {
+  const x = frequencyChart(hertz);
+  const volts = (value: number): string => withUnit(value, "V", 4);
+  const line = { value: legend(volts), points: { show: false } };
+  const options = {
+    scales: {
+      x: x.scale,
+      y: { range: [0, 1.05 * Math.max(1e-9, ...original, ...reduced)] },
+    } satisfies Plot.Scales,
+    axes: [x.axis, axis("amplitude", volts, Y_AXIS)],
+    series: [
+      x.series,
+      { ...line, label: "original", stroke: colour("before"), width: 5 },
+      { ...line, label: "reduced", stroke: colour("after"), width: 2, dash: [6, 4] },
+    ],
+  };
+  chart(holder, options, [[...hertz], [...original], [...reduced]]);
+}
+
+export function showErrorCurve(holder: HTMLElement, { hertz, error, tolerance }: ErrorCurveData): void {
+  const x = frequencyChart(hertz);
+  const options = {
+    scales: { x: x.scale, y: { range: [0, 1.1 * Math.max(tolerance, ...error)] } } satisfies Plot.Scales,
+    axes: [x.axis, axis("difference", percent, Y_AXIS)],
+    series: [
+      x.series,
+      {
+        label: "difference",
+        value: legend(percent),
+        stroke: colour("after"),
+        width: 2,
+        points: { show: false },
+      },
+    ],
+    hooks: { draw: [toleranceLine("y", tolerance)] },
+  };
+  chart(holder, options, [[...hertz], [...error]]);
+}

@@ -1,0 +1,62 @@
+import type { TradeOffData } from "../browser/data.js";
+import { percent, whole, withUnit } from "../browser/units.js";
+import { view } from "./document.js";
+import { type Content, clipped, html, type Markup, shareBar, table } from "./markup.js";
+import type { Comparison, MeasuredMethod, Page, SweepPoint } from "./page.js";
+
+/** In the order of the lines in the chart. */
+const LINE_CLASSES = ["after", "second", "good"];
+
+function methodTable({ before, settings }: Page, { methods }: Comparison): Markup {
+  const rows = methods.map((row): Content[] => {
+    if ("skipped" in row) return [row.method, `skipped: ${clipped(row.skipped)}`];
+    return [
+      row.method,
+      ...[row.nodes, row.resistors, row.groundCapacitors + row.couplings, row.inductors, row.mutuals].map(
+        whole,
+      ),
+      whole(row.elements),
+      shareBar(before.elements, row.elements),
+      html`<span class="${row.error <= settings.tolerance ? "" : "bad"}">${percent(row.error)}</span>`,
+      row.passive === null ? "not tested" : row.passive ? "yes" : html`<span class="bad">no</span>`,
+      `${row.seconds.toFixed(2)} s`,
+    ];
+  });
+  return table(
+    ["Method", "Nodes", "R", "C", "L", "K", "Elements", "Removed", "Error", "Passive", "Time"],
+    ["Method"],
+    rows,
+  );
+}
+
+function methodChart({ before, settings }: Page, { methods }: Comparison): Markup {
+  const measured = methods.filter((row): row is MeasuredMethod => !("skipped" in row));
+  const points = measured.map(({ method, error, elements }) => ({ label: method, error, elements }));
+  points.push({ label: "original", error: 0, elements: before.elements });
+  return view("trade-off", { series: [{ name: "", points }], tolerance: settings.tolerance });
+}
+
+function sweepSection({ before, settings, grid }: Page, sweep: readonly SweepPoint[]): Markup {
+  const frequencies = [...new Set(sweep.map((point) => point.fmax))];
+  const tolerances = [...new Set(sweep.map((point) => point.tolerance))];
+  const lines = frequencies.map((fmax) => sweep.filter((point) => point.fmax === fmax));
+  const series: TradeOffData["series"] = lines.map((line) => ({
+    name: grid ? "Elements" : withUnit(line[0].fmax, "Hz"),
+    points: line.map(({ tolerance, error, elements }) => ({ label: percent(tolerance), error, elements })),
+  }));
+  const rows = lines.map((line, i) => [
+    html`<span class="${LINE_CLASSES[i]}">● ${series[i].name}</span>`,
+    ...line.map(({ elements }) => whole(elements)),
+  ]);
+  return html`<section><h2>What a looser setting buys</h2>
+${view("trade-off", { series, tolerance: settings.tolerance })}
+<p class="faint">Elements that auto leaves of ${whole(before.elements)}, by tolerance${!grid && " and --fmax. Each error is measured up to its own --fmax"}.</p>
+${table(["", ...tolerances.map(percent)], [""], rows)}</section>`;
+}
+
+export function comparisonSections(page: Page, comparison: Comparison): Markup {
+  return html`<section><h2>Methods</h2>${methodTable(page, comparison)}</section>
+<div class="pair"><section><h2>Size against error</h2>${methodChart(page, comparison)}
+<p class="faint">All methods work to the same promise. Lower is smaller, and further left is more exact.</p></section>
+${comparison.sweep.length > 0 && sweepSection(page, comparison.sweep)}</div>`;
+}
