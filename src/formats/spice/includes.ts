@@ -1,0 +1,73 @@
+import { realpathSync, statSync } from "node:fs";
+import { homedir } from "node:os";
+import { dirname, isAbsolute, relative, sep } from "node:path";
+import { type Card, cardError } from "./cards.js";
+import { fromNetlistText, toNetlistText } from "./words.js";
+
+/** What an `.include` or `.lib` card asks for. */
+export interface Request {
+  /** The path as written, without quotes, and its offset in the card's text. */
+  readonly written: string;
+  readonly at: number;
+  readonly isQuoted: boolean;
+  readonly isLibrary: boolean;
+  /** The one section of a library to read, in lower case. */
+  readonly section: string | undefined;
+}
+
+// A path may hold what opens a comment elsewhere, so it is taken from the text and not from the words.
+const PATH = /^(\s*\.[a-z]+[\s+]*)(?:"([^"\r\n]*)"|'([^'\r\n]*)'|([^\s;]+))(?:[\s+]+['"]?([^\s;$'"*/]+))?/i;
+
+/** Undefined for any other card, and for the `.lib` card that opens a section. */
+export function requestOf(card: Card): Request | undefined {
+  const isLibrary = /^\.lib(rary)?($|["'])/i.test(card.words[0]);
+  if (!isLibrary && !/^\.inc[a-z]*($|["'])/i.test(card.words[0])) return undefined;
+  const match = PATH.exec(card.text);
+  const written = match?.[2] ?? match?.[3] ?? match?.[4];
+  if (!match || !written) {
+    throw cardError(card, `${card.words[0]} names no file`, "Add the path");
+  }
+  const isQuoted = match[4] === undefined;
+  const section = isLibrary ? match[5]?.toLowerCase() : undefined;
+  // With one word, `.lib` opens a section, except in LTspice and PSpice, where the word is a file.
+  if (isLibrary && section === undefined && !/\/|\.[a-z]+$/i.test(written)) return undefined;
+  return { written, at: match[1].length + Number(isQuoted), isQuoted, isLibrary, section };
+}
+
+function expanded(written: string): string {
+  return fromNetlistText(written)
+    .replace(/^~(?=\/)/, () => homedir())
+    .replace(/\$\{?(\w+)\}?/g, (whole, name: string) => process.env[name] ?? whole);
+}
+
+function realFile(path: string): string | undefined {
+  try {
+    return statSync(path).isFile() ? realpathSync.native(path) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The different files that a path may mean: beside each of `neighbours`, and then in the working folder. */
+export function findIncluded(written: string, neighbours: readonly string[]): string[] {
+  const path = expanded(written);
+  // `join` would resolve `..` by name, which is wrong below a symbolic link.
+  const folders = [...neighbours.map(dirname), "."];
+  const found = new Map<string, string>();
+  for (const candidate of isAbsolute(path) ? [path] : folders.map((folder) => folder + sep + path)) {
+    const real = realFile(candidate);
+    if (real !== undefined && !found.has(real)) found.set(real, candidate.replace(/^\.\/(?!-$)/, ""));
+  }
+  return [...found.values()];
+}
+
+/** The text of an include's card, with a path that leads to `found` from `folder`. */
+export function withPathFrom(folder: string, card: Card, request: Request, found: string): string {
+  const { written, at, isQuoted } = request;
+  const path = expanded(written);
+  if (isAbsolute(path) || realFile(folder + sep + path) === realFile(found)) return card.text;
+  const home = relative(realpathSync.native(folder), realpathSync.native(dirname(found)));
+  const adjusted = toNetlistText((home && home + sep) + found.slice(found.lastIndexOf(sep) + 1));
+  const quote = isQuoted || !/[ \t;$]/.test(adjusted) ? "" : '"';
+  return card.text.slice(0, at) + quote + adjusted + quote + card.text.slice(at + written.length);
+}

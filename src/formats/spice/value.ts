@@ -1,0 +1,59 @@
+const NUMBER = /^([-+]?(?:\d+(?:\.\d*)?|\.\d+))(?:[ed]([-+]?\d+))?(meg|mil|[tgxkmunpfa])?[a-z]*$/i;
+
+const EXPONENT_OF: Readonly<Record<string, number>> = {
+  t: 12,
+  g: 9,
+  meg: 6,
+  x: 6,
+  k: 3,
+  m: -3,
+  u: -6,
+  n: -9,
+  p: -12,
+  f: -15,
+  a: -18,
+};
+const METRES_PER_MIL = 25.4e-6;
+
+// Doubles hold these exactly, so one multiplication or division by one of them rounds correctly.
+const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
+/** The fast path, for digits with at most one point. NaN for any other word. */
+function parseDecimal(word: string): number {
+  if (word.length > 15) return Number.NaN;
+  let digits = 0;
+  let point = -1;
+  for (let i = 0; i < word.length; i++) {
+    const code = word.charCodeAt(i);
+    if (code >= 48 && code <= 57) digits = digits * 10 + (code - 48);
+    else if (code === 46 && point < 0 && i > 0) point = i;
+    else return Number.NaN;
+  }
+  return point < 0 ? digits : digits / POWERS_OF_TEN[word.length - 1 - point];
+}
+
+/**
+ * A SPICE number such as `62.41fF`, `1Meg` or `1e-3`: letters after the suffix are a unit, and mean
+ * nothing. NaN if the word is no number, and infinite if it overflows.
+ */
+export function parseValue(word: string): number {
+  if (word === "") return Number.NaN;
+  const decimal = parseDecimal(word);
+  if (!Number.isNaN(decimal)) return decimal;
+  const match = NUMBER.exec(word);
+  if (!match) return Number.NaN;
+  const suffix = match[3]?.toLowerCase() ?? "";
+  const exponent = Math.max(-9999, Math.min(9999, Number(match[2] ?? 0))) + (EXPONENT_OF[suffix] ?? 0);
+  // Scaling the text and not the double makes `0.1p` and `100f` the same number.
+  const value = Number(`${match[1]}e${exponent}`);
+  return suffix === "mil" ? value * METRES_PER_MIL : value;
+}
+
+/** A number to so many significant digits. It has no suffix, since simulators disagree on some. */
+export function formatValue(value: number, digits = 7): string {
+  const rounded = digits < 17 ? Number(value.toExponential(digits - 1)) : value;
+  const size = Math.abs(rounded);
+  return size === 0 || (size >= 1e-3 && size < 1e7)
+    ? String(rounded)
+    : rounded.toExponential().replace("+", "");
+}
