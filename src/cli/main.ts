@@ -2,10 +2,12 @@ import { createRequire } from "node:module";
 import type { Argv, CommandModule } from "yargs";
 import { UsageError } from "../errors.js";
 import { packageVersion } from "../report/json.js";
+import { compareCommand } from "./compare.js";
 import { reportFailure } from "./failure.js";
+import { pathCommand } from "./path.js";
 import { reduceCommand } from "./reduce.js";
 import { statsCommand } from "./stats.js";
-import { explainRefusal, type KnownFlags, switchWithValue } from "./usage.js";
+import { explainRefusal, type KnownFlags, refuseMisreadFlags } from "./usage.js";
 
 // The CommonJS build is one file, and loads faster than the ES modules.
 const yargs: (args: readonly string[]) => Argv & { getOptions(): KnownFlags } = createRequire(
@@ -13,7 +15,7 @@ const yargs: (args: readonly string[]) => Argv & { getOptions(): KnownFlags } = 
 )("yargs/yargs");
 
 // Each loads its pipeline only when it runs.
-const COMMANDS = [reduceCommand, statsCommand] as CommandModule[];
+const COMMANDS = [reduceCommand, compareCommand, statsCommand, pathCommand] as CommandModule[];
 
 /** yargs takes neither `-` nor what follows `--` as a positional, so these travel behind a mark that no shell can pass. */
 const MARK = "\0";
@@ -42,13 +44,11 @@ async function main(args: readonly string[]): Promise<void> {
       "parse-numbers": false,
       "parse-positional-numbers": false,
       "dot-notation": false,
-      "boolean-negation": false,
     })
     .option(END_OF_FLAGS, { type: "boolean", hidden: true })
     .middleware((flags) => {
       unmark(flags);
-      const name = switchWithValue(args, parser.getOptions());
-      if (name) throw new UsageError(`--${name} takes no value. Give it alone, or leave it out.`);
+      refuseMisreadFlags(args, parser.getOptions());
     }, true)
     .command(COMMANDS)
     .completion("completion", "Print a completion script for bash or zsh")

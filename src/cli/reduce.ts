@@ -3,7 +3,7 @@ import { basename, join } from "node:path";
 import type { ArgumentsCamelCase, CommandModule, InferredOptionTypes } from "yargs";
 import { refuseClashes } from "../formats/destination.js";
 import { fileFault } from "../formats/file-fault.js";
-import { demand, settingsFrom } from "../pipeline/options.js";
+import { demand } from "../pipeline/options.js";
 import { reportFailure } from "./failure.js";
 import {
   choiceFlag,
@@ -64,7 +64,7 @@ async function reduceMany(folder: string, flags: Arguments): Promise<void> {
   const inputs = flags.input;
   demand(flags.output === undefined, "-o and --out-dir both say where to write. Give one.");
   demand(!inputs.includes("-"), "--out-dir needs named inputs. Use -o for standard input.");
-  settingsFrom(flags);
+  (await import("../pipeline/reduce.js")).checkReduceOptions(flags);
   try {
     mkdirSync(folder, { recursive: true });
   } catch (error) {

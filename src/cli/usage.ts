@@ -1,3 +1,4 @@
+import { UsageError } from "../errors.js";
 import { nearest } from "./suggest.js";
 
 /** What yargs knows of the flags of the command that it is parsing. */
@@ -7,8 +8,8 @@ export interface KnownFlags {
   readonly boolean: readonly string[];
 }
 
-function unknownFlag(args: readonly string[], { key, alias }: KnownFlags): string | undefined {
-  const names = [...Object.keys(key), ...Object.values(alias).flat()];
+function unknownFlag(args: readonly string[], { key, alias, boolean }: KnownFlags): string | undefined {
+  const names = [...Object.keys(key), ...Object.values(alias).flat(), ...boolean.map((name) => `no-${name}`)];
   for (const arg of args) {
     const [flag, name] = /^--?([a-z][^=]*)/i.exec(arg) ?? [];
     if (!flag || !name || (names.includes(name) && (name.length === 1 || flag.startsWith("--")))) continue;
@@ -48,7 +49,13 @@ export function explainRefusal(
   return `too few arguments for ${commands[index]}. ${hint}`;
 }
 
-/** yargs would read `--allow-negative=yes` as false. */
-export function switchWithValue(args: readonly string[], flags: KnownFlags): string | undefined {
-  return flags.boolean.find((name) => args.some((arg) => arg.startsWith(`--${name}=`)));
+/** yargs would read `--allow-negative=yes` as false, and `--no-report` as a file named "false". */
+export function refuseMisreadFlags(args: readonly string[], flags: KnownFlags): void {
+  for (const arg of args) {
+    const name = flags.boolean.find((known) => arg.startsWith(`--${known}=`));
+    if (name) throw new UsageError(`--${name} takes no value. Give it alone, or leave it out.`);
+    if (arg.startsWith("--no-") && !flags.boolean.includes(arg.slice("--no-".length))) {
+      throw new UsageError(`unknown flag ${arg}. Only a flag without a value can be turned off.`);
+    }
+  }
 }

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import { refuseClashes } from "../formats/destination.js";
 import { type Input, openInput } from "../formats/input.js";
-import { type Output, withOutputs } from "../formats/output.js";
+import { type createOutput, type Output, withOutputs } from "../formats/output.js";
 import type { Format } from "../network/design.js";
 import { jsonReport } from "../report/json.js";
 import { isSetByHand, type Settings } from "../settings.js";
@@ -73,6 +73,16 @@ async function run(job: Job, options: ReduceOptions, map: Output | undefined): P
   }
 }
 
+/** Refuses options that are wrong whatever the input is. */
+export function checkReduceOptions(options: ReduceOptions): void {
+  const { jobs, to, skip = [], powerGrid } = options;
+  settingsFrom(options);
+  demandCount("--jobs", jobs, 1024);
+  demand([undefined, "spice", "dspf"].includes(to), `--to cannot be "${to}". Use spice or dspf.`);
+  demand(Array.isArray(skip), "skip must be an array of globs.");
+  demand(!powerGrid || !to, "--power-grid reads and writes SPICE. Leave --to out.");
+}
+
 function checkFormat({ name, format }: Input, { to, powerGrid }: ReduceOptions): void {
   demand(
     !to || format === "spef" || format === to,
@@ -105,37 +115,53 @@ function describe(job: Job, options: ReduceOptions, outcome: Outcome, start: num
   };
 }
 
+async function reduceInput(
+  input: Input,
+  options: ReduceOptions,
+  create: typeof createOutput,
+): Promise<ReduceResult> {
+  const { keep = [], skip = [], jobs = availableParallelism(), report, html, map, onProgress } = options;
+  const output = create(options.output);
+  const recording = html === undefined ? undefined : (await import("./recording.js")).recorded(output);
+  const job: Job = {
+    input,
+    output: recording ?? output,
+    settings: { ...settingsFrom(options), forTimer: input.format === "spef" && !options.to },
+    keep,
+    skip,
+    jobs,
+    listNets: !!options.listNets || report !== undefined || html !== undefined,
+    onProgress,
+  };
+  const start = performance.now();
+  const outcome = await run(job, options, map === undefined ? undefined : create(map));
+  const result = describe(job, options, outcome, start);
+  if (report !== undefined) await create(report).write(jsonReport("reduce", result));
+  if (recording) {
+    const { reducePage } = await import("./page.js");
+    await create(html).write(
+      await reducePage(input, recording, result, { keep, skip, keepLoads: options.keepLoads }),
+    );
+  }
+  return result;
+}
+
 /** Reduces a SPEF, SPICE or DSPF file, and measures the error of each net. `-` is standard input. */
 export async function reduce(source: string, options: ReduceOptions = {}): Promise<ReduceResult> {
-  const start = performance.now();
-  const settings = settingsFrom(options);
-  const { keep = [], skip = [], jobs = availableParallelism(), report, html, map, onProgress } = options;
-  demandCount("--jobs", jobs, 1024);
+  checkReduceOptions(options);
   const outputs = [
     ["the output", options.output ?? "-"],
-    ["the map", map],
-    ["the report", report],
-    ["the page", html],
+    ["the map", options.map],
+    ["the report", options.report],
+    ["the page", options.html],
   ] as const;
   refuseClashes([source], outputs);
   const input = await openInput(source);
   try {
     checkFormat(input, options);
     return await withOutputs(async (create) => {
-      const job: Job = {
-        input,
-        output: create(options.output),
-        settings: { ...settings, forTimer: input.format === "spef" && !options.to },
-        keep,
-        skip,
-        jobs,
-        listNets: !!options.listNets || report !== undefined || html !== undefined,
-        onProgress,
-      };
-      const outcome = await run(job, options, map === undefined ? undefined : create(map));
-      const result = describe(job, options, outcome, start);
+      const result = await reduceInput(input, options, create);
       refuseClashes(input.included, outputs);
-      if (report !== undefined) await create(report).write(jsonReport("reduce", result));
       return result;
     });
   } finally {
