@@ -46,7 +46,6 @@ export class DeckFiles {
 
   /** Reads the deck once, in the order that a simulator would. */
   async walk(visit: Visitor, onProgress?: (share: number) => void): Promise<void> {
-    this.reading.add(`${realpathSync.native(this.input.path)}\n`);
     await this.read(this.add(this.input, undefined), undefined, visit, onProgress);
   }
 
@@ -116,7 +115,7 @@ export class DeckFiles {
 
   private checkLimits({ card, found }: Include, key: string): void {
     if (this.reading.has(key)) throw cardError(card, `${found} includes itself`, "Remove this card");
-    if (this.reading.size > MAX_INCLUDE_DEPTH) {
+    if (this.reading.size >= MAX_INCLUDE_DEPTH) {
       throw cardError(card, `includes nest deeper than the limit of ${MAX_INCLUDE_DEPTH}`, "Join some files");
     }
     if (this.files.length > MAX_INCLUDES) {

@@ -1,0 +1,119 @@
+import type { Design, Scope } from "../../network/design.js";
+import { findNets } from "../../network/nets.js";
+import type { Input } from "../input.js";
+import type { Circuit } from "./circuit.js";
+import { type Block, type Deck, NAMED, NAMESAKE } from "./deck.js";
+import { DeckFiles } from "./deck-files.js";
+import { MUTUAL } from "./element-card.js";
+import { netNamer } from "./net-names.js";
+import { openDeck } from "./open-deck.js";
+
+/** Tells namesakes apart by their order: `m1`, `m1#2`. */
+function numberer(): (name: string) => string {
+  const seen = new Map<string, number>();
+  return (name) => {
+    const count = (seen.get(name.toLowerCase()) ?? 0) + 1;
+    seen.set(name.toLowerCase(), count);
+    return count === 1 ? name : `${name}#${count}`;
+  };
+}
+
+/** Hears each card of a block that a reduction leaves: a label, its text, and the block's nodes that it is on. */
+function eachFixedCard(
+  deck: Deck,
+  block: Block,
+  hear: (label: string, text: string, nodes: Iterable<number>) => void,
+): void {
+  const label = numberer();
+  const inlined = new Set(
+    block.instances.flatMap(({ device, target }) => (target.isInlined ? [device] : [])),
+  );
+  for (const { name, text, device } of block.fixedCards) {
+    if (inlined.has(device)) continue;
+    hear(label(name.toLowerCase()), text.toLowerCase(), device < 0 ? [] : deck.devices.nodesOf(device));
+  }
+  const { kind, a, b, value, name, coefficients, isHeld } = deck.parasitics;
+  for (const row of block.parasitics.values()) {
+    if (!isHeld.data[row] && !block.isModel) continue;
+    const ends = [a.data[row], b.data[row]];
+    const isMutual = kind.data[row] === MUTUAL;
+    const inductors = isMutual ? ends.map((end) => block.elementNames.name(end)) : [];
+    const text = [...inductors, value.data[row], deck.coefficients.name(coefficients.data[row])]
+      .join(" ")
+      .trim();
+    hear(
+      label(block.elementNames.name(name.data[row]).toLowerCase()),
+      text.toLowerCase(),
+      isMutual ? [] : ends,
+    );
+  }
+}
+
+function scopeOf(circuit: Circuit, name: string, fixedText: Map<string, string>): Scope {
+  const { deck, block, network } = circuit;
+  const terminals = new Map<string, number>();
+  block.ports.forEach((port, i) => void terminals.set(`port ${i + 1}`, circuit.nodeOf(port)));
+  eachFixedCard(deck, block, (label, text, nodes) => {
+    fixedText.set(label, text);
+    let position = 0;
+    for (const local of nodes) terminals.set(`terminal ${++position} of ${label}`, circuit.nodeOf(local));
+  });
+  const nodeNames = Array.from({ length: network.nodeCount }, (_, node) => circuit.nameOf(node));
+  for (const part of circuit.parts) {
+    const wanted = part.call < 0 ? NAMED | NAMESAKE : NAMED;
+    part.nodeOf.forEach((node, local) => {
+      if (node < 0 || !(part.block.roles.data[local] & wanted)) return;
+      terminals.set(`node ${nodeNames[node].toLowerCase()}`, node);
+    });
+  }
+  let netName: ((node: number) => string) | undefined;
+  const namer = (): ((node: number) => string) => {
+    const nets = findNets(network);
+    const nameOf = netNamer(circuit, nets);
+    return (node) => nameOf(nets.netOf[node]);
+  };
+  return {
+    name,
+    network,
+    otherCorners: [],
+    nodeNames,
+    netName: (node) => {
+      netName ??= namer();
+      return netName(node);
+    },
+    terminals,
+    fixedText,
+  };
+}
+
+/** Models are no scopes, but they must not change either. */
+function modelText(deck: Deck): Map<string, string> {
+  const texts = new Map<string, string>();
+  const label = numberer();
+  for (const block of deck.blocks) {
+    if (!block.isModel) continue;
+    const cards: string[] = [];
+    eachFixedCard(deck, block, (name, text, nodes) => {
+      cards.push(
+        [name, ...Array.from(nodes, (node) => block.nodes.name(node).toLowerCase()), text].join(" "),
+      );
+    });
+    texts.set(label(`model subcircuit ${block.name.toLowerCase()}`), cards.join("\n"));
+  }
+  return texts;
+}
+
+/** A SPICE or DSPF deck with its includes, inlined as a reduction would. Nodes that match `keep` are pins. */
+export async function loadSpice(input: Input, keep: readonly string[] = []): Promise<Design> {
+  const files = new DeckFiles(input);
+  try {
+    const { deck, circuits } = await openDeck(files, { keep, skip: [], withText: true });
+    const scopeName = numberer();
+    const scopes = circuits.map((circuit) =>
+      scopeOf(circuit, scopeName(circuit.block.name), circuit.block.parent ? new Map() : modelText(deck)),
+    );
+    return { format: input.format, scopes, nameMap: new Map(), warnings: deck.warnings };
+  } finally {
+    files.close();
+  }
+}

@@ -1,0 +1,169 @@
+import { ints } from "../../math/arrays.js";
+import { type Elements, FIXED, FROZEN, GROUND, Network, PIN } from "../../network/network.js";
+import { IntColumn } from "./columns.js";
+import { type Block, type Deck, type Instance, NAMESAKE } from "./deck.js";
+import { INDUCTOR, MUTUAL } from "./element-card.js";
+import { isGround } from "./hierarchy.js";
+import { NameTable } from "./name-table.js";
+
+/** A block whose elements are in a circuit: the circuit's own, or an inlined one. */
+export interface Part {
+  readonly block: Block;
+  /** The circuit's node for each of the block's. Ground is −1 − its index in `groundNames`. */
+  readonly nodeOf: Int32Array;
+  /** For an inlined block: the place of the X card in the circuit's own block that leads to it. Else −1. */
+  readonly call: number;
+  /** What its inner nodes' names start with. */
+  readonly prefix: string;
+}
+
+/** Where the elements of one kind came from. */
+class Origins {
+  readonly row = new IntColumn();
+  readonly part = new IntColumn();
+}
+
+/** The columns of a network, by kind. */
+export function byKind(network: Network): readonly Elements[] {
+  return [network.resistors, network.capacitors, network.inductors, network.mutuals];
+}
+
+/** The network of one block and of those that are inlined into it, with the way back to their cards. */
+export class Circuit {
+  readonly network = new Network();
+  readonly parts: Part[] = [];
+  readonly origins = [0, 1, 2, 3].map(() => new Origins());
+  readonly groundNames: string[] = [];
+  /** For each node, its id in the block's names, or −1 − its id in `extraNames`. */
+  private readonly nameIds = new IntColumn();
+  private readonly extraNames = new NameTable();
+  private readonly nodeOfExtra = new IntColumn();
+
+  constructor(
+    readonly deck: Deck,
+    readonly block: Block,
+  ) {
+    this.addOwnNodes();
+    // The list grows as it is walked.
+    for (const part of this.parts) {
+      for (const instance of part.block.instances) if (instance.target.isInlined) this.inline(part, instance);
+    }
+    this.addElements();
+  }
+
+  /** The circuit's node for one of its own block, or GROUND. */
+  nodeOf(local: number): number {
+    return Math.max(GROUND, this.parts[0].nodeOf[local]);
+  }
+
+  nameOf(node: number): string {
+    const id = this.nameIds.data[node];
+    return id >= 0 ? this.block.nodes.name(id) : this.extraNames.name(-1 - id);
+  }
+
+  /** `wish`, or if any node or card could mean that, a name like it. It is taken from then on. */
+  freshName(wish: string): string {
+    const { block, deck } = this;
+    const taken = [block.nodes, this.extraNames, block.mentions, block.probes, deck.globals, deck.grounds];
+    let name = wish;
+    for (let n = 1; taken.some((names) => names.has(name)); n++) name = `${wish}_${n}`;
+    this.extraNames.add(name);
+    this.nodeOfExtra.push(GROUND);
+    return name;
+  }
+
+  /** The devices of the circuit's own block, without the X cards that go. */
+  devices(): Int32Array {
+    const inlined = new Set(
+      this.block.instances.flatMap(({ device, target }) => (target.isInlined ? [device] : [])),
+    );
+    const all = this.block.devices.values();
+    return inlined.size === 0 ? all : all.filter((device) => !inlined.has(device));
+  }
+
+  private ground(name: string): number {
+    const known = this.groundNames.indexOf(name);
+    return -1 - (known >= 0 ? known : this.groundNames.push(name) - 1);
+  }
+
+  private addOwnNodes(): void {
+    const { deck, block, network } = this;
+    const nodeOf = ints(block.nodes.size);
+    for (const name of ["0", "gnd", ...(block.dspfNets.length > 0 ? deck.grounds : [])]) {
+      const local = block.nodes.find(name);
+      if (local >= 0) nodeOf[local] = this.ground(block.nodes.name(local));
+    }
+    for (let local = 0; local < nodeOf.length; local++) {
+      if (nodeOf[local] < 0) continue;
+      const role = block.roles.data[local];
+      const fixed = role & (FIXED | NAMESAKE) ? PIN | FIXED : 0;
+      nodeOf[local] = network.addNode(fixed | (block.leftAlone ? FROZEN : role & FROZEN));
+      this.nameIds.push(local);
+    }
+    this.parts.push({ block, nodeOf, call: -1, prefix: "" });
+    for (const device of this.devices()) {
+      for (const local of deck.devices.nodesOf(device))
+        if (nodeOf[local] >= 0) network.role[nodeOf[local]] |= PIN;
+    }
+  }
+
+  private addExtraNode(name: string, role: number): number {
+    const id = this.extraNames.add(name);
+    if (id === this.nodeOfExtra.length) this.nodeOfExtra.push(GROUND);
+    this.nameIds.push(-1 - id);
+    this.nodeOfExtra.data[id] = this.network.addNode(role);
+    return this.nodeOfExtra.data[id];
+  }
+
+  private globalNode(name: string): number {
+    const local = this.block.nodes.find(name);
+    if (local >= 0) return this.parts[0].nodeOf[local];
+    const extra = this.extraNames.find(name);
+    return extra >= 0 ? this.nodeOfExtra.data[extra] : this.addExtraNode(name, PIN | FIXED);
+  }
+
+  private inline(caller: Part, { name, device, target }: Instance): void {
+    const { deck } = this;
+    const prefix = `${caller.prefix}${name}_`;
+    const nodeOf = ints(target.nodes.size);
+    // Ports are a block's first nodes.
+    const actual = deck.devices.nodesOf(device);
+    for (let local = 0; local < nodeOf.length; local++) {
+      if (local < actual.length) {
+        nodeOf[local] = caller.nodeOf[actual[local]];
+        continue;
+      }
+      const inner = target.nodes.name(local);
+      if (isGround(deck, target, inner)) nodeOf[local] = this.ground(inner);
+      else if (deck.globals.has(inner)) nodeOf[local] = this.globalNode(inner);
+      else nodeOf[local] = this.addExtraNode(this.freshName((prefix + inner).replace(/\W/g, "_")), 0);
+    }
+    const call = caller.call >= 0 ? caller.call : deck.devices.place.data[device];
+    this.parts.push({ block: target, nodeOf, call, prefix });
+  }
+
+  private addElements(): void {
+    const { kind, a, b, value, name, isHeld } = this.deck.parasitics;
+    const columns = byKind(this.network);
+    const counts = [0, 0, 0, 0];
+    for (const { block } of this.parts) for (const row of block.parasitics.values()) counts[kind.data[row]]++;
+    columns.forEach((elements, i) => void elements.reserve(counts[i]));
+    // Only the circuit's own block can hold inductors.
+    const inductorOf = ints(counts[MUTUAL] > 0 ? this.block.elementNames.size : 0);
+    this.parts.forEach(({ block, nodeOf }, part) => {
+      for (const row of block.parasitics.values()) {
+        if (isHeld.data[row]) continue;
+        const of = kind.data[row];
+        this.origins[of].row.push(row);
+        this.origins[of].part.push(part);
+        if (of === MUTUAL) continue;
+        const x = Math.max(GROUND, nodeOf[a.data[row]]);
+        const index = columns[of].add(x, Math.max(GROUND, nodeOf[b.data[row]]), value.data[row]);
+        if (of === INDUCTOR && counts[MUTUAL] > 0) inductorOf[name.data[row]] = index;
+      }
+    });
+    for (const row of this.origins[MUTUAL].row.values()) {
+      columns[MUTUAL].add(inductorOf[a.data[row]], inductorOf[b.data[row]], value.data[row]);
+    }
+  }
+}

@@ -1,0 +1,56 @@
+import { withRoom } from "../../math/arrays.js";
+import type { DeckCard } from "./deck-files.js";
+
+const NO_INTS = new Int32Array(0);
+const NO_FLOATS = new Float64Array(0);
+
+/** A list of integers that grows, off the JavaScript heap. `data` may be longer than `length`. */
+export class IntColumn {
+  data: Int32Array = NO_INTS;
+  length = 0;
+
+  push(value: number): number {
+    if (this.length === this.data.length) this.data = withRoom(this.data, this.length + 1);
+    this.data[this.length] = value;
+    return this.length++;
+  }
+
+  values(): Int32Array {
+    return this.data.subarray(0, this.length);
+  }
+}
+
+export class FloatColumn {
+  data: Float64Array = NO_FLOATS;
+  length = 0;
+
+  push(value: number): number {
+    if (this.length === this.data.length) this.data = withRoom(this.data, this.length + 1);
+    this.data[this.length] = value;
+    return this.length++;
+  }
+}
+
+/** Where the cards that may be edited stand. Places are numbered in the order of reading. */
+export class Places {
+  readonly file = new IntColumn();
+  readonly line = new IntColumn();
+  readonly start = new FloatColumn();
+  /** Negative for a card that holds comment lines. */
+  private readonly size = new IntColumn();
+
+  add(card: DeckCard): number {
+    this.file.push(card.source.index);
+    this.line.push(card.line);
+    this.start.push(card.start);
+    return this.size.push(card.holdsComments ? -card.text.length : card.text.length);
+  }
+
+  end(place: number): number {
+    return this.start.data[place] + Math.abs(this.size.data[place]);
+  }
+
+  holdsComments(place: number): boolean {
+    return this.size.data[place] < 0;
+  }
+}

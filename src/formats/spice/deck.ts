@@ -1,0 +1,156 @@
+import { InputError } from "../../errors.js";
+import { FloatColumn, IntColumn, Places } from "./columns.js";
+import type { DeckFile, DeckFiles } from "./deck-files.js";
+import { NameTable } from "./name-table.js";
+
+/** A role beside those of `network.ts`: the node is a terminal under its own name, as a probed one is. */
+export const NAMED = 1 << 8;
+/** The net is known by this node's name. */
+export const NAMESAKE = 1 << 9;
+
+/** A comment that keeps a subcircuit from being inlined, so that it can be compared with its original. */
+export const STAYS = "* netshrink: this stays a subcircuit";
+
+/** A `*|NET` section of a DSPF file. */
+export interface DspfNet {
+  readonly name: string;
+  /** The nodes that its `*|P`, `*|I` and `*|S` lines name. */
+  readonly nodes: number[];
+  /** Each `*|S` line, with its nodes. */
+  readonly subnodes: { readonly place: number; readonly nodes: number[] }[];
+  lastDirective: number;
+}
+
+/** A subcircuit's definition, or the top level. Its nodes are numbered by `nodes`, ground's names included. */
+export class Block {
+  readonly nodes = new NameTable();
+  readonly roles = new IntColumn();
+  readonly ports: number[] = [];
+  /** Of its R, C, L, K and X cards. */
+  readonly elementNames = new NameTable();
+  /** Rows of the deck's tables. */
+  readonly parasitics = new IntColumn();
+  readonly devices = new IntColumn();
+  /** Words of its other cards that may name one of its nodes or elements, or a path from it. */
+  readonly mentions = new NameTable();
+  /** The same for probes and scripts, which are looked for in every block if this one lacks them. */
+  readonly probes = new NameTable();
+  /** The X cards that call a subcircuit of this deck. */
+  readonly instances: Instance[] = [];
+  readonly dspfNets: DspfNet[] = [];
+  /** All that a reduction must leave alone, by label. Only kept on request. */
+  readonly fixedCards: FixedCard[] = [];
+
+  /** The places of its `.subckt` and `.ends` cards. */
+  opening = -1;
+  closing = -1;
+  hasParameters = false;
+  /** It must stay a subcircuit: it holds more than elements, or something names it or its contents. */
+  mustStay = false;
+  /** A library's or a device's model, which is not ours to reduce or to count. */
+  isModel = false;
+  /** Why it is left as it is, if it is. */
+  leftAlone: string | undefined;
+  hasMissingInclude = false;
+  /** Its elements are reduced in the block that calls it, and its definition goes. */
+  isInlined = false;
+
+  constructor(
+    /** As spelled; empty for the top level. */
+    readonly name: string,
+    readonly parent: Block | undefined,
+    readonly file: DeckFile,
+  ) {}
+
+  /** Adds the node if it is new, and gives it `role`. */
+  node(name: string, role: number): number {
+    const node = this.nodes.add(name);
+    if (node === this.roles.length) this.roles.push(role);
+    else this.roles.data[node] |= role;
+    return node;
+  }
+}
+
+export interface FixedCard {
+  readonly name: string;
+  /** Its words, without the name and the terminals. */
+  readonly text: string;
+  /** Its row among the devices, or −1 for a command. */
+  readonly device: number;
+}
+
+export interface Instance {
+  readonly name: string;
+  readonly device: number;
+  readonly target: Block;
+  /** It has no parameter, and is not under an `.if`. */
+  readonly isPlain: boolean;
+}
+
+/** The plain R, C, L and K cards of a deck. */
+export class Parasitics {
+  readonly kind = new IntColumn();
+  /** Nodes of the card's block; for a K card, the names of its inductors among `elementNames`. */
+  readonly a = new IntColumn();
+  readonly b = new IntColumn();
+  readonly value = new FloatColumn();
+  readonly name = new IntColumn();
+  /** An id in `Deck.coefficients`. */
+  readonly coefficients = new IntColumn();
+  readonly place = new IntColumn();
+  /** 1 for a card that stays because another names it. */
+  readonly isHeld = new IntColumn();
+}
+
+/** The other element cards of a deck. */
+export class Devices {
+  readonly place = new IntColumn();
+  /** An id in the block's `elementNames`, or −1. */
+  readonly name = new IntColumn();
+  /** For an X card, an id in `Deck.targets`; else −1. */
+  readonly target = new IntColumn();
+  readonly isPlain = new IntColumn();
+  readonly terminals = new IntColumn();
+  readonly terminalsEnd = new IntColumn();
+
+  nodesOf(device: number): Int32Array {
+    const ends = this.terminalsEnd.data;
+    return this.terminals.data.subarray(device === 0 ? 0 : ends[device - 1], ends[device]);
+  }
+}
+
+/** What a reduction needs to know of a deck. The text stays in its files. */
+export class Deck {
+  /** The top level, and then the subcircuits in the order of their definitions. */
+  readonly blocks: Block[] = [];
+  readonly places = new Places();
+  readonly parasitics = new Parasitics();
+  readonly devices = new Devices();
+  readonly targets = new NameTable();
+  /** Sets of temperature coefficients. The first is the empty one. */
+  readonly coefficients = new NameTable();
+  readonly globals = new NameTable();
+  /** DSPF's ground nets. */
+  readonly grounds = new NameTable();
+  /** What joins a DSPF net's name to a subnode's number. */
+  delimiter = ":";
+  /** How many cards were left alone, by reason. */
+  readonly leftAlone: Record<string, number> = {};
+
+  constructor(readonly files: DeckFiles) {
+    this.coefficients.add("");
+  }
+
+  get warnings(): string[] {
+    return this.files.warnings;
+  }
+
+  leave(reason: string): void {
+    this.leftAlone[reason] = (this.leftAlone[reason] ?? 0) + 1;
+  }
+
+  errorAt(place: number, problem: string, remedy: string): InputError {
+    const { name } = this.files.files[this.places.file.data[place]];
+    return new InputError(name, this.places.line.data[place], problem, remedy);
+  }
+}

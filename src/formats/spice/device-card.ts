@@ -1,0 +1,52 @@
+import { parseValue } from "./value.js";
+
+/** How many words after a card's name are surely nodes. More may follow, as with a bipolar's substrate. */
+const TERMINALS: Readonly<Record<string, number>> = {
+  ...Object.fromEntries([..."rclvibdefghw"].map((letter) => [letter, 2])),
+  ...Object.fromEntries([..."qjzu"].map((letter) => [letter, 3])),
+  ...Object.fromEntries([..."mstoy"].map((letter) => [letter, 4])),
+};
+const SEPARATORS = /[(),'"{}]/;
+
+/** Which words of a card that we do not reduce are nodes. */
+export interface DeviceShape {
+  /** Words 1 to this one are its terminals, and can be renamed. */
+  readonly terminals: number;
+  /** The words from there up to this one may name a node or an element. */
+  readonly doubtful: number;
+  /** Merging its terminals with others of their kind could short a source. */
+  readonly fixesVoltage: boolean;
+  /** The subcircuit that an X card calls. */
+  readonly target: string | undefined;
+}
+
+function countPositional(words: readonly string[]): number {
+  let count = 1;
+  while (count < words.length && !words[count].includes("=") && !/^params?:/i.test(words[count])) count++;
+  return count - 1;
+}
+
+function countTerminals(letter: string, words: readonly string[], positional: number): number {
+  if (letter === "x" || letter === "n") return positional - (words[positional - 1] === "/" ? 2 : 1);
+  const isLinear = positional === 5 && !Number.isNaN(parseValue(words[5]));
+  if ((letter === "e" || letter === "g") && isLinear) return 4;
+  // A power MOSFET has three nodes before its model.
+  return Math.min(TERMINALS[letter] ?? 0, letter === "m" ? positional - 1 : positional);
+}
+
+export function shapeOf(words: readonly string[]): DeviceShape {
+  const letter = words[0][0].toLowerCase();
+  const positional = countPositional(words);
+  const expected = Math.max(0, countTerminals(letter, words, positional));
+  let terminals = 0;
+  while (terminals < expected && !SEPARATORS.test(words[terminals + 1])) terminals++;
+  // What follows a source's nodes is its waveform, whose numbers would pin nodes named by numbers.
+  const isSource = (letter === "v" || letter === "i") && terminals === 2;
+  const isCall = letter === "x" && positional > 0;
+  return {
+    terminals,
+    doubtful: isSource ? 2 : isCall && terminals === expected ? terminals : positional,
+    fixesVoltage: "vehbl".includes(letter),
+    target: isCall ? words[positional].replace(/^.*[),]|^\//, "") : undefined,
+  };
+}

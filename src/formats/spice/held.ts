@@ -1,0 +1,70 @@
+import { DisjointSets } from "../../math/disjoint-sets.js";
+import { FIXED, PIN } from "../../network/network.js";
+import type { Block, Deck } from "./deck.js";
+import { INDUCTOR, kindOf, MUTUAL } from "./element-card.js";
+import { isGround } from "./hierarchy.js";
+import { fromNetlistText } from "./words.js";
+
+function isFirstLine(deck: Deck, row: number): boolean {
+  const place = deck.parasitics.place.data[row];
+  return deck.places.file.data[place] === 0 && deck.places.start.data[place] === 0;
+}
+
+/** `RC ladder of 10` parses as a card. It shows itself a title by naming a node that nothing else does. */
+function looksLikeTitle(deck: Deck, top: Block): boolean {
+  const { kind, a, b } = deck.parasitics;
+  if (top.parasitics.length === 0 || !isFirstLine(deck, 0) || kind.data[0] === MUTUAL) return false;
+  const others = top.parasitics.values().subarray(1);
+  const isUsed = (node: number): boolean =>
+    top.roles.data[node] !== 0 ||
+    isGround(deck, top, top.nodes.name(node)) ||
+    others.some((row) => kind.data[row] !== MUTUAL && (a.data[row] === node || b.data[row] === node)) ||
+    top.devices.values().some((device) => deck.devices.nodesOf(device).includes(node));
+  return !isUsed(a.data[0]) || !isUsed(b.data[0]);
+}
+
+/** Inductors that K cards join stay or go together: a K card cannot join one that stays to one that goes. */
+function holdCoupledInductors(deck: Deck, block: Block, isHeld: Uint8Array): void {
+  const { kind, a, b, name, place } = deck.parasitics;
+  const rows = block.parasitics.values();
+  const mutuals = rows.filter((row) => kind.data[row] === MUTUAL);
+  if (mutuals.length === 0) return;
+  const cards = new Int32Array(isHeld.length);
+  for (const row of rows) if (kind.data[row] === INDUCTOR) cards[name.data[row]]++;
+  for (const device of block.devices.values()) {
+    const id = deck.devices.name.data[device];
+    if (id >= 0 && kindOf(block.elementNames.name(id)) === INDUCTOR) cards[id] += 2;
+  }
+  const mayBeElsewhere = block.hasMissingInclude || block.isModel;
+  const groups = new DisjointSets(isHeld.length);
+  for (const row of mutuals) {
+    for (const end of [a.data[row], b.data[row]]) {
+      const inductor = fromNetlistText(block.elementNames.name(end));
+      if (cards[end] === 0 && !mayBeElsewhere && !isFirstLine(deck, row) && !/^(l\.)?x.*\./i.test(inductor)) {
+        const problem = `${fromNetlistText(block.elementNames.name(name.data[row]))} couples ${inductor}, but there is no such inductor`;
+        throw deck.errorAt(place.data[row], problem, "Add the inductor or remove this card");
+      }
+      if (cards[end] !== 1 || a.data[row] === b.data[row]) isHeld[end] = 1;
+      groups.join(end, name.data[row]);
+    }
+  }
+  for (let id = 0; id < isHeld.length; id++) isHeld[groups.find(id)] |= isHeld[id];
+  for (let id = 0; id < isHeld.length; id++) isHeld[id] = isHeld[groups.find(id)];
+}
+
+/** Takes the elements that other cards name out of the reduction, and makes pins of their nodes. */
+export function holdNamedElements(deck: Deck, block: Block, named: Iterable<number>): void {
+  const { kind, a, b, name, isHeld } = deck.parasitics;
+  const isNamed = new Uint8Array(block.elementNames.size);
+  for (const id of named) isNamed[id] = 1;
+  if (!block.parent && looksLikeTitle(deck, block)) isNamed[name.data[0]] = 1;
+  holdCoupledInductors(deck, block, isNamed);
+  for (const row of block.parasitics.values()) {
+    if (!isNamed[name.data[row]]) continue;
+    isHeld.data[row] = 1;
+    if (!block.isModel && !isFirstLine(deck, row)) deck.leave("another card names the element");
+    if (kind.data[row] === MUTUAL) continue;
+    block.roles.data[a.data[row]] |= PIN | FIXED;
+    block.roles.data[b.data[row]] |= PIN | FIXED;
+  }
+}
