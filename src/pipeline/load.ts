@@ -2,21 +2,28 @@ import { type Input, openInput } from "../formats/input.js";
 import type { Design } from "../network/design.js";
 
 export interface LoadedDesign extends Design {
-  /** The file that it came from, which is closed by now. */
+  /** The file that it came from. */
   readonly source: Pick<Input, "name" | "size" | "included">;
 }
 
-async function read(input: Input, _keep: readonly string[]): Promise<Design> {
-  if (input.format === "spef") return (await import("../formats/spef/design.js")).loadSpef(input);
-  throw new Error(`${input.format} cannot be loaded yet`);
+/** Reads a whole netlist of any format into memory. SPICE nodes that match `keep` are pins. */
+export async function readDesign(input: Input, keep: readonly string[] = []): Promise<LoadedDesign> {
+  const design =
+    input.format === "spef"
+      ? await (await import("../formats/spef/design.js")).loadSpef(input)
+      : await (await import("../formats/spice/design.js")).loadSpice(input, keep);
+  return { ...design, source: input };
 }
 
-/** Reads a whole netlist of any format into memory. Nodes that match `keep` are pins. */
-export async function loadDesign(path: string, keep: readonly string[] = []): Promise<LoadedDesign> {
+export async function withInput<T>(path: string, use: (input: Input) => Promise<T>): Promise<T> {
   const input = await openInput(path);
   try {
-    return { ...(await read(input, keep)), source: input };
+    return await use(input);
   } finally {
     input.close();
   }
+}
+
+export function loadDesign(path: string, keep: readonly string[] = []): Promise<LoadedDesign> {
+  return withInput(path, (input) => readDesign(input, keep));
 }
