@@ -4,3 +4,4 @@ export { type Expansion, expandVoltages as expand } from "./pipeline/expand.js";
 export { type PathOptions, type PathResult, path } from "./pipeline/path.js";
 export { type ReduceOptions, type ReduceResult, reduce } from "./pipeline/reduce.js";
 export { type StatsResult, stats } from "./pipeline/stats.js";
+export { type VerifyOptions, type VerifyResult, verify } from "./pipeline/verify.js";

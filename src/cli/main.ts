@@ -8,6 +8,7 @@ import { pathCommand } from "./path.js";
 import { reduceCommand } from "./reduce.js";
 import { statsCommand } from "./stats.js";
 import { explainRefusal, type KnownFlags, refuseMisreadFlags } from "./usage.js";
+import { verifyCommand } from "./verify.js";
 
 // The CommonJS build is one file, and loads faster than the ES modules.
 const yargs: (args: readonly string[]) => Argv & { getOptions(): KnownFlags } = createRequire(
@@ -15,7 +16,7 @@ const yargs: (args: readonly string[]) => Argv & { getOptions(): KnownFlags } = 
 )("yargs/yargs");
 
 // Each loads its pipeline only when it runs.
-const COMMANDS = [reduceCommand, compareCommand, statsCommand, pathCommand] as CommandModule[];
+const COMMANDS = [reduceCommand, verifyCommand, compareCommand, statsCommand, pathCommand] as CommandModule[];
 
 /** yargs takes neither `-` nor what follows `--` as a positional, so these travel behind a mark that no shell can pass. */
 const MARK = "\0";

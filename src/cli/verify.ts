@@ -1,0 +1,92 @@
+import type { CommandModule, InferredOptionTypes } from "yargs";
+import type { VerifyResult } from "../pipeline/verify.js";
+import type { BrokenPromise, NetCheck } from "../pipeline/verify-design.js";
+import { BROKEN_PROMISE } from "./failure.js";
+import { GRID_FLAGS, HTML_FLAG, PROMISE_FLAGS, QUIET_FLAG, REPORT_FLAG } from "./flags.js";
+import { withProgress } from "./progress.js";
+import { gridLines, sizeTable } from "./summary.js";
+import { counted, engineering, grouped, percent, scoped, table, tell, warn } from "./terminal.js";
+
+const WORST_NETS = 5;
+const FAULTS_OF_A_KIND = 5;
+
+const PROMISE = { ...PROMISE_FLAGS, ...GRID_FLAGS };
+const OUTPUT_FLAGS = { ...REPORT_FLAG, ...HTML_FLAG, ...QUIET_FLAG };
+const FLAGS = { ...PROMISE, ...OUTPUT_FLAGS };
+
+type Flags = InferredOptionTypes<typeof FLAGS> & { original: string; reduced: string };
+
+function netRow({ scope, name, error, pin = "", driver, sourceOhms = 0, hertz = 0 }: NetCheck): string[] {
+  const drive = driver
+    ? `${driver} through ${engineering(sourceOhms, "ohm")} at ${engineering(hertz, "Hz")}`
+    : "";
+  return [Number.isFinite(error) ? percent(error) : "broken", scoped(scope, name), pin, drive];
+}
+
+function worstNets({ nets, settings }: VerifyResult): string[] {
+  const rows = nets
+    .slice(0, WORST_NETS)
+    .filter((net) => net.error > 0)
+    .map(netRow);
+  const reach = `up to ${engineering(settings.fmax, "Hz")} (limit ${percent(settings.tolerance)})`;
+  if (rows.length === 0) return [`No error on ${counted(nets.length, "net")} ${reach}`];
+  return [
+    `Worst of ${counted(nets.length, "net")} ${reach}:`,
+    ...table("rlll", [["error", "net", "pin", "driven from"], ...rows]),
+  ];
+}
+
+/** A few of each kind, so that a thousand of one do not hide another. */
+function faultLines(faults: readonly BrokenPromise[], describe: (fault: BrokenPromise) => string): string[] {
+  const lines = [...new Set(faults.map((fault) => fault.kind))].flatMap((kind) => {
+    const alike = faults.filter((fault) => fault.kind === kind);
+    const more = alike.length - FAULTS_OF_A_KIND;
+    return [
+      ...alike.slice(0, FAULTS_OF_A_KIND).map(describe),
+      ...(more > 0 ? [`  and ${grouped(more)} more of this kind`] : []),
+    ];
+  });
+  return [
+    `The promise is broken, by ${counted(faults.length, "fault")}:`,
+    ...lines.map((line) => `  ${line}`),
+  ];
+}
+
+function summary(result: VerifyResult): string[] {
+  const { original, reduced, before, after, grid, settings } = result;
+  return [
+    `${reduced} against ${original}:`,
+    ...sizeTable(before, after),
+    ...(grid ? gridLines(grid, settings.tolerance) : worstNets(result)),
+    ...(result.ok ? ["The promise holds."] : []),
+  ];
+}
+
+export const verifyCommand: CommandModule<object, Flags> = {
+  command: "verify <original> <reduced>",
+  describe: "Check any tool's reduced netlist against its original",
+  builder: (parser) =>
+    parser
+      .positional("original", { type: "string", demandOption: true, describe: "SPEF, SPICE or DSPF" })
+      .positional("reduced", {
+        type: "string",
+        demandOption: true,
+        describe: "Its reduction, in the same format",
+      })
+      .options(FLAGS)
+      .group(Object.keys(PROMISE), "What must stay:")
+      .group(Object.keys(OUTPUT_FLAGS), "Output:")
+      .example("$0 verify chip.spef.gz small.spef", "")
+      .example("$0 verify amp.spice small.spice --r-tolerance 5 --html check.html", ""),
+  handler: async (flags) => {
+    const { verify, describeFault } = await import("../pipeline/verify.js");
+    const result = await withProgress("verify", flags.quiet, (onProgress) =>
+      verify(flags.original, flags.reduced, { ...flags, onProgress }),
+    );
+    warn(result.warnings);
+    if (!flags.quiet) tell(summary(result));
+    if (result.ok) return;
+    tell(faultLines(result.faults, describeFault));
+    process.exitCode = BROKEN_PROMISE;
+  },
+};
