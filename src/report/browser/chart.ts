@@ -18,6 +18,7 @@ export function axis(label: string, print: (value: number) => string, more: Plot
     font: CHART_FONT,
     labelFont: CHART_FONT,
     labelSize: 20,
+    size: 28,
     stroke: colour("faint"),
     grid: { stroke: colour("rule"), width: 1 },
     ticks: { show: false },

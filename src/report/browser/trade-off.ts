@@ -23,7 +23,7 @@ function placeLabel(
   taken: readonly Box[],
   area: { width: number; height: number },
 ): Box {
-  const places = [0, -1, 1, -2, 2, -3, 3, -4, 4, -5, 5].flatMap((lines) =>
+  const places = [-0.6, 0.6, -1.6, 1.6, -2.6, 2.6, -3.6, 3.6, -4.6, 4.6].flatMap((lines) =>
     [dot.x + dot.width + 4, dot.x - width - 4].map((x) => ({ x, y: dot.y + lines * LABEL_HEIGHT, width })),
   );
   const fits = (box: Box): boolean =>
@@ -49,6 +49,7 @@ function drawPoints(plot: Plot, context: CanvasRenderingContext2D, data: TradeOf
       context.beginPath();
       context.arc(dot.x + 4, dot.y, 4, 0, 2 * Math.PI);
       context.fill();
+      if (point.label === "") continue;
       const label = placeLabel(dot, context.measureText(point.label).width, taken, areaOf(plot));
       taken.push(label);
       context.fillText(point.label, label.x, label.y);

@@ -40,9 +40,13 @@ function sweepSection({ before, settings, grid }: Page, sweep: readonly SweepPoi
   const frequencies = [...new Set(sweep.map((point) => point.fmax))];
   const tolerances = [...new Set(sweep.map((point) => point.tolerance))];
   const lines = frequencies.map((fmax) => sweep.filter((point) => point.fmax === fmax));
-  const series: TradeOffData["series"] = lines.map((line) => ({
+  const series: TradeOffData["series"] = lines.map((line, i) => ({
     name: grid ? "Elements" : withUnit(line[0].fmax, "Hz"),
-    points: line.map(({ tolerance, error, elements }) => ({ label: percent(tolerance), error, elements })),
+    points: line.map(({ tolerance, error, elements }) => ({
+      label: i === 0 ? percent(tolerance) : "",
+      error,
+      elements,
+    })),
   }));
   const rows = lines.map((line, i) => [
     html`<span class="${LINE_CLASSES[i]}">● ${series[i].name}</span>`,

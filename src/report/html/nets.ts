@@ -17,9 +17,12 @@ export function netLabel({ scope, name }: PageNet): string {
 }
 
 /** An error that is not a number is as bad as any. */
+export function badness({ error }: PageNet): number {
+  return Number.isFinite(error) ? error : Number.MAX_VALUE;
+}
+
 export function worstFirst(nets: readonly PageNet[]): PageNet[] {
-  const errorOf = ({ error }: PageNet): number => (Number.isFinite(error) ? error : Number.MAX_VALUE);
-  return nets.toSorted((a, b) => errorOf(b) - errorOf(a) || b.elementsBefore - a.elementsBefore);
+  return nets.toSorted((a, b) => badness(b) - badness(a) || b.elementsBefore - a.elementsBefore);
 }
 
 /** A bin holds its upper edge, and the tolerance is an edge: a net to the right of it has failed. */
@@ -99,7 +102,7 @@ function closeUp({ net, response, drawings }: CloseUp, isOpen: boolean, toleranc
     return html`<figure><figcaption>${when}<span class="faint">${key}</span></figcaption>${drawing(schematic, `${when}: ${clipped(net.name)}`)}</figure>`;
   });
   return html`<details${isOpen && html` open`}><summary>${named(netLabel(net))}<span class="${net.error <= tolerance ? "faint" : "bad"}">error ${percent(net.error)} · ${sizes}</span></summary>
-${response && responseCharts(response, tolerance)}${figures}</details>\n`;
+${response && responseCharts(response, tolerance)}${figures && html`<div class="drawings">${figures}</div>`}</details>\n`;
 }
 
 function worstNets({ closeUps = [], omitted, settings }: Page): Content {

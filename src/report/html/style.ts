@@ -75,6 +75,8 @@ summary .name { margin-right: 10px; font-weight: 600; }
 .u-legend { width: auto; }
 .u-legend th, .u-legend td { border: 0; }
 
+.drawings { display: flex; flex-wrap: wrap; gap: 0 28px; }
+.drawings figure { max-width: 100%; }
 .drawing { display: block; fill: none; stroke: var(--ink); stroke-width: 1.2; }
 .drawing text { fill: var(--faint); stroke: none; font-size: 10px; text-anchor: middle; }
 .drawing text.name { fill: var(--after); font-size: 10px; }

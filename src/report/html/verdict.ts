@@ -1,7 +1,7 @@
 import { isSetByHand } from "../../settings.js";
 import { percent, percentRemoved, whole, withUnit } from "../browser/units.js";
 import { type Content, clipped, html, list, type Markup, named, shareBar, table } from "./markup.js";
-import { netLabel } from "./nets.js";
+import { badness, netLabel } from "./nets.js";
 import type { Page, PageSize } from "./page.js";
 
 interface Worst {
@@ -24,7 +24,7 @@ const SIZE_ROWS: readonly (readonly [keyof PageSize, string])[] = [
 function worstOf({ grid, nets }: Page): Worst {
   if (grid) return { error: grid.error, where: grid.error > 0 && html`at ${named(grid.errorNode)}` };
   if (nets.length === 0) return { error: 0, where: "" };
-  const worst = nets.reduce((most, net) => (net.error <= most.error ? most : net));
+  const worst = nets.reduce((most, net) => (badness(net) > badness(most) ? net : most));
   return { error: worst.error, where: worst.error !== 0 && html`on ${named(netLabel(worst))}` };
 }
 
