@@ -45,3 +45,11 @@ export function topOmega(settings: Settings): number {
 export function isSetByHand(settings: Settings): boolean {
   return settings.tau !== undefined || settings.blockSize !== undefined || settings.order !== undefined;
 }
+
+/** A knob that is set under `auto` chooses the method that it belongs to. */
+export function withImpliedMethod(settings: Settings): Settings {
+  if (settings.method !== "auto" || !isSetByHand(settings)) return settings;
+  const method =
+    settings.tau !== undefined ? "ticer" : settings.blockSize !== undefined ? "liao-dai" : "y-delta";
+  return { ...settings, method };
+}

@@ -42,6 +42,23 @@ export function identity(length: number): Int32Array {
   return indices;
 }
 
+// Memory that every thread sees. Pages that are never written cost nothing.
+export function sharedFloats(length: number): Float64Array {
+  return new Float64Array(new SharedArrayBuffer(8 * length));
+}
+
+export function sharedSingles(length: number): Float32Array {
+  return new Float32Array(new SharedArrayBuffer(4 * length));
+}
+
+export function sharedInts(length: number): Int32Array {
+  return new Int32Array(new SharedArrayBuffer(4 * length));
+}
+
+export function sharedBytes(length: number): Uint8Array {
+  return new Uint8Array(new SharedArrayBuffer(length));
+}
+
 type Typed = Float64Array | Float32Array | Int32Array | Uint32Array | Uint8Array;
 
 /** The array itself if it holds `length` items, or else a copy with room to spare. */

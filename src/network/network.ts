@@ -74,17 +74,22 @@ export class Network {
    * elements: a method leaves them alone, and only an ANCHOR has any.
    */
   load: Float64Array;
-  readonly resistors = new Elements();
-  readonly capacitors = new Elements();
-  readonly inductors = new Elements();
+  readonly resistors: Elements;
+  readonly capacitors: Elements;
+  readonly inductors: Elements;
   /** The ends are indices of inductors, and the value is the coefficient of a K card. */
-  readonly mutuals = new Elements();
+  readonly mutuals: Elements;
 
   constructor(
     public nodeCount = 0,
     role: Uint8Array = bytes(nodeCount),
     load: Float64Array = floats(nodeCount),
+    elements?: Pick<Network, "resistors" | "capacitors" | "inductors" | "mutuals">,
   ) {
+    this.resistors = elements?.resistors ?? new Elements();
+    this.capacitors = elements?.capacitors ?? new Elements();
+    this.inductors = elements?.inductors ?? new Elements();
+    this.mutuals = elements?.mutuals ?? new Elements();
     this.role = role;
     this.load = load;
   }
@@ -105,6 +110,16 @@ export class Network {
       copy.load[node] = this.load[node];
     }
     return copy;
+  }
+
+  /** As `blank`, but it shares the roles and loads, so neither network may change them. */
+  withoutElements(): Network {
+    return new Network(this.nodeCount, this.role, this.load);
+  }
+
+  /** The same elements, shared, under other roles and loads. */
+  withNodes(role: Uint8Array, load: Float64Array): Network {
+    return new Network(this.nodeCount, role, load, this);
   }
 
   get elementCount(): number {

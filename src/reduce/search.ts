@@ -2,35 +2,50 @@ import { sizeOf } from "../network/counts.js";
 import type { Reduction } from "../network/network.js";
 
 /** A reduction with its measured error, in volts for each volt of drive. */
-export interface Measured {
-  readonly reduction: Reduction;
+export interface Measured<T extends Reduction = Reduction> {
+  readonly reduction: T;
   readonly error: number;
 }
 
-export interface Search {
-  readonly attempt: (boldness: number) => Reduction;
+export interface Search<T extends Reduction = Reduction> {
+  readonly attempt: (boldness: number) => T;
   /** Infinity for a reduction that breaks a promise other than the tolerance. */
-  readonly measure: (reduction: Reduction) => number;
+  readonly measure: (reduction: T) => number;
   readonly tolerance: number;
   /** Only a result of less than this size, as `sizeOf` counts it, is of use. */
   readonly sizeToBeat: number;
   readonly tries: number;
+  /** Default: `sizeOf` its network. */
+  readonly size?: (reduction: T) => number;
+  /** The search ends at a result of this size, and never goes past this boldness. */
+  readonly smallest?: number;
+  readonly boldest?: number;
+  /** Once a result has passed, the search ends after this many tries in all. */
+  readonly enough?: number;
 }
 
 /**
  * The check-and-retry loop: backs off where an attempt fails and goes bolder where there is room.
  * Returns the smallest reduction that passed, if any did.
  */
-export function searchBoldness(search: Search): Measured | undefined {
-  const { attempt, measure, tolerance, tries } = search;
-  let best: Measured | undefined;
+export function searchBoldness<T extends Reduction>(search: Search<T>): Measured<T> | undefined {
+  const {
+    attempt,
+    measure,
+    tolerance,
+    tries,
+    smallest = 0,
+    boldest = Number.POSITIVE_INFINITY,
+    enough = tries,
+  } = search;
+  let best: Measured<T> | undefined;
   let sizeToBeat = search.sizeToBeat;
   let safe = 0;
   let unsafe = Number.POSITIVE_INFINITY;
   let boldness = tolerance;
   for (let turn = 0; turn < tries; turn++) {
     const reduction = attempt(boldness);
-    const size = sizeOf(reduction.network);
+    const size = search.size?.(reduction) ?? sizeOf(reduction.network);
     const error = size < sizeToBeat ? measure(reduction) : (best?.error ?? 0);
     if (error <= tolerance) {
       if (size < sizeToBeat) {
@@ -39,10 +54,12 @@ export function searchBoldness(search: Search): Measured | undefined {
       }
       safe = boldness;
     } else unsafe = boldness;
+    if (sizeToBeat <= smallest || safe >= boldest || (safe > 0 && turn + 1 >= enough)) break;
     const room = Number.isNaN(error) ? 0 : tolerance / error;
     if (safe === 0) boldness *= Math.max(0.1, Math.min(0.6, 0.8 * room));
     else if (unsafe === Number.POSITIVE_INFINITY) boldness *= Math.min(8, Math.max(1.5, room));
     else boldness = Math.sqrt(safe * unsafe);
+    boldness = Math.min(boldness, boldest);
     if (unsafe < 1.05 * safe) break;
   }
   return best;

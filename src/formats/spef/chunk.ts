@@ -1,0 +1,112 @@
+import { withRoom } from "../../math/arrays.js";
+import type { Corners } from "../../network/batch.js";
+
+// Each net has a row of NET_FIELDS integers. Offsets count from the start of the chunk.
+export const NAME = 0;
+export const TOTAL = 1;
+export const TOTAL_END = 2;
+/** The first of *CAP, *RES and *INDUC; or *END, if there is none. */
+export const BODY = 3;
+export const RESISTORS = 4;
+export const RESISTORS_END = 5;
+export const END = 6;
+export const FIRST_NODE = 7;
+export const FIRST_COORDINATE = 8;
+/** An index of REASONS. */
+export const REASON = 9;
+export const NET_FIELDS = 10;
+
+/** Why a net is copied as it is. */
+export const REASONS = [
+  "",
+  "named by --skip",
+  "a reduced model (*R_NET)",
+  "a physical net (*D_PNET)",
+  "has *SC sensitivities",
+  "has a negative value",
+  "lists a coupling between nodes that are not its own",
+  "has its sections out of order",
+] as const;
+
+export type Reason = (typeof REASONS)[number];
+
+/** Where the nets of a chunk stand in its text: what the writer needs to edit it. */
+export interface Layout {
+  readonly netCount: number;
+  /** One more row than there are nets, for the ends of the last net's runs. */
+  readonly nets: Int32Array;
+  /** Six numbers a net: its stated total, then the sum of its listed capacitors, each at typ, min and max. */
+  readonly totals: Float64Array;
+  /** Three integers a *N statement: its start, its end, and its node or −1. */
+  readonly coordinates: Int32Array;
+}
+
+/** The couplings of a chunk whose far node is in another net. */
+export interface Listings {
+  readonly count: number;
+  /** Three integers each: the net's own node, and the far node's key. */
+  readonly ends: Int32Array;
+  readonly farads: readonly Float64Array[];
+  /** The keys of nodes that are named by a coupling in a net that owns neither end. */
+  readonly strays: Int32Array;
+}
+
+/** The nodes of a chunk, as other chunks know them. */
+export interface NodeNames {
+  /** Two integers each. */
+  readonly keys: Int32Array;
+  /** The file's first spelling of each; a node's ends where the next one's starts. */
+  readonly start: Int32Array;
+  readonly text: Uint8Array;
+}
+
+/** A run of whole nets, parsed. */
+export interface Chunk {
+  readonly corners: Corners;
+  readonly layout: Layout;
+  readonly listings: Listings;
+  readonly names: NodeNames;
+}
+
+/** A growing list of integers. */
+export class IntList {
+  items = new Int32Array(1024);
+  length = 0;
+
+  push(item: number): void {
+    if (this.length === this.items.length) this.items = withRoom(this.items, this.length + 1);
+    this.items[this.length++] = item;
+  }
+
+  toArray(): Int32Array {
+    return this.items.subarray(0, this.length);
+  }
+}
+
+/** A growing list of values that gains min and max columns with the first `min:typ:max`. */
+export class ValueList {
+  /** typ, then min and max if any value has them. */
+  readonly columns: Float64Array[] = [new Float64Array(1024)];
+  length = 0;
+
+  /** `triplet` is in the file's order: min, typ, max. */
+  push(triplet: Float64Array, unit: number): void {
+    const { columns } = this;
+    if (this.length === columns[0].length) {
+      for (let i = 0; i < columns.length; i++) columns[i] = withRoom(columns[i], this.length + 1);
+    }
+    if (columns.length === 1 && (triplet[0] !== triplet[1] || triplet[2] !== triplet[1])) {
+      columns.push(columns[0].slice(), columns[0].slice());
+    }
+    columns[0][this.length] = triplet[1] * unit;
+    if (columns.length > 1) {
+      columns[1][this.length] = triplet[0] * unit;
+      columns[2][this.length] = triplet[2] * unit;
+    }
+    this.length++;
+  }
+
+  at(corner: number): Float64Array {
+    return this.columns[corner] ?? this.columns[0];
+  }
+}

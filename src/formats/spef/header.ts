@@ -1,0 +1,90 @@
+import { nextNetStart, readSpan } from "./file.js";
+import { Lexer, OpenComment, STAR } from "./lexer.js";
+import { EMPTY_NAME_MAP, type NameMap, NameMapBuilder, NameReader } from "./names.js";
+
+/** The size of the file's units in SI; 0 for one that the header does not give. */
+export interface Units {
+  farads: number;
+  ohms: number;
+  henries: number;
+}
+
+/** All that comes before the first net. */
+export interface Header {
+  readonly length: number;
+  readonly units: Units;
+  readonly names: NameMap;
+  readonly newline: string;
+  /** How many *DEFINE and *PDEFINE statements there are. */
+  readonly defines: number;
+}
+
+const UNIT_KEYWORDS: Readonly<Record<string, [keyof Units, Readonly<Record<string, number>>]>> = {
+  "*C_UNIT": ["farads", { PF: 1e-12, FF: 1e-15, NF: 1e-9, UF: 1e-6, AF: 1e-18, F: 1 }],
+  "*R_UNIT": ["ohms", { OHM: 1, KOHM: 1e3 }],
+  "*L_UNIT": ["henries", { HENRY: 1, MH: 1e-3, UH: 1e-6, NH: 1e-9, PH: 1e-12, H: 1 }],
+};
+
+function readUnit(lexer: Lexer, keyword: string, units: Units): void {
+  const [quantity, sizes] = UNIT_KEYWORDS[keyword];
+  lexer.peek();
+  const start = lexer.at;
+  if (!lexer.value()) throw lexer.notAValue(`a number after ${keyword}`);
+  const scale = lexer.corners[1];
+  if (!(scale > 0)) throw lexer.fault(`${keyword} is not above zero`, undefined, start);
+  const name = lexer.word().toUpperCase();
+  if (!Object.hasOwn(sizes, name)) {
+    const known = Object.keys(sizes).join(", ");
+    throw lexer.fault(`${keyword} has the unknown unit "${name.slice(0, 60)}"`, `Use one of ${known}`, start);
+  }
+  units[quantity] = scale * sizes[name];
+}
+
+function newlineOf(bytes: Buffer): string {
+  return /\r\n|\r|\n/.exec(bytes.toString("latin1", 0, 1 << 16))?.[0] ?? "\n";
+}
+
+function parseHeader(bytes: Buffer): Header {
+  const lexer = new Lexer(bytes, 0);
+  const literals = new NameReader(lexer, EMPTY_NAME_MAP);
+  const builder = new NameMapBuilder();
+  const units: Units = { farads: 0, ohms: 0, henries: 0 };
+  let length = bytes.length - 1;
+  let mapStart = 0;
+  let inMap = false;
+  let defines = 0;
+  for (let byte = lexer.peek(); byte !== 0; byte = lexer.peek()) {
+    const start = lexer.at;
+    if (!lexer.atKeyword()) {
+      if (inMap && byte === STAR) builder.read(lexer, literals);
+      else lexer.skipWordOrString();
+      continue;
+    }
+    const keyword = lexer.word().toUpperCase();
+    if (keyword !== "*") inMap = keyword === "*NAME_MAP";
+    if (inMap) mapStart = start;
+    else if (Object.hasOwn(UNIT_KEYWORDS, keyword)) readUnit(lexer, keyword, units);
+    else if (/^\*P?DEFINE$/.test(keyword)) defines++;
+    else if (/^\*(CONN|CAP|RES|INDUC|END)$/.test(keyword)) {
+      throw lexer.fault(`${keyword} stands outside a net`, "Restore the net's *D_NET line", start);
+    } else if (/^\*[DR]_P?NET$/.test(keyword)) {
+      length = start;
+      break;
+    }
+  }
+  const names = builder.build((index) => {
+    throw lexer.fault(`the *NAME_MAP gives *${index} two names`, undefined, mapStart);
+  });
+  return { length, units, names, newline: newlineOf(bytes), defines };
+}
+
+export function readHeader(path: string, size: number): Header {
+  for (let end = nextNetStart(path, 0, size); ; end = nextNetStart(path, 2 * end, size)) {
+    try {
+      return parseHeader(readSpan(path, { start: 0, end }));
+    } catch (error) {
+      // What looked like the first net was inside a comment.
+      if (!(error instanceof OpenComment) || end === size) throw error;
+    }
+  }
+}

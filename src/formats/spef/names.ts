@@ -1,0 +1,141 @@
+import { sharedBytes, sharedInts, withRoom } from "../../math/arrays.js";
+import { isDigit, type Lexer, STAR } from "./lexer.js";
+
+/**
+ * SPEF's name map, in memory that threads share. A slot is four integers: the index plus one, the two
+ * halves of the name's key, and where its text starts. A 0 ends each text.
+ */
+export interface NameMap {
+  readonly slots: Int32Array;
+  readonly text: Uint8Array;
+}
+
+const SLOT = 4;
+const LARGEST_INDEX = 2 ** 32 - 2;
+
+/** Runs of 16 indices stay side by side, since a net names neighbouring ones. */
+function slotOf(slots: Int32Array, index: number): number {
+  const mask = slots.length / SLOT - 1;
+  const wanted = (index + 1) | 0;
+  let slot = (((Math.imul(index >>> 4, 0x9e3779b1) >>> 6) << 4) | (index & 15)) & mask;
+  while (slots[slot * SLOT] !== wanted && slots[slot * SLOT] !== 0) slot = (slot + 17) & mask;
+  return slot * SLOT;
+}
+
+/**
+ * Reads names as 64-bit keys. The key is a hash of the name after the name map, so `*57:6` and `net:6`
+ * are one node, and no name becomes a string. Nets whose nodes collide are left alone.
+ */
+export class NameReader {
+  low = 0;
+  high = 0;
+
+  constructor(
+    private readonly lexer: Lexer,
+    private readonly map: NameMap,
+  ) {}
+
+  /** Reads `*57` and returns 57. */
+  index(): number {
+    const { lexer } = this;
+    const { bytes } = lexer;
+    let at = lexer.at + 1;
+    let index = 0;
+    while (isDigit(bytes[at])) index = index * 10 + (bytes[at++] - 48);
+    if (index > LARGEST_INDEX) throw lexer.fault(`the name index ${lexer.quote()} is above ${LARGEST_INDEX}`);
+    lexer.at = at;
+    return index;
+  }
+
+  /** Reads the word that the lexer is at into `low` and `high`. */
+  read(): void {
+    const { lexer } = this;
+    const { bytes } = lexer;
+    let low = 0x2545f491;
+    let high = 0x1b873593;
+    if (bytes[lexer.at] === STAR) {
+      const start = lexer.at;
+      if (lexer.atKeyword()) throw lexer.fault(`expected a name, but found ${lexer.quote()}`);
+      const { slots } = this.map;
+      const slot = slotOf(slots, this.index());
+      if (slots[slot] === 0) {
+        if (bytes[lexer.at] === 0) throw lexer.cutShort();
+        throw lexer.fault(`the index of ${lexer.quote(start)} is not in the *NAME_MAP`, undefined, start);
+      }
+      low = slots[slot + 1];
+      high = slots[slot + 2];
+    }
+    let at = lexer.at;
+    for (let byte = bytes[at]; byte > 32; byte = bytes[++at]) {
+      low = Math.imul(low ^ byte, 0x9e3779b1);
+      low ^= low >>> 15;
+      high = Math.imul(high ^ low, 0x85ebca6b);
+      high ^= high >>> 13;
+    }
+    lexer.at = at;
+    this.low = low;
+    this.high = high;
+  }
+}
+
+export const EMPTY_NAME_MAP: NameMap = { slots: new Int32Array(16 * SLOT), text: new Uint8Array(0) };
+
+export class NameMapBuilder {
+  private entries = new Int32Array(0);
+  private text = new Uint8Array(0);
+  private count = 0;
+  private textLength = 0;
+
+  /** Reads `*57 name`. */
+  read(lexer: Lexer, names: NameReader): void {
+    const index = names.index();
+    if (lexer.peek() === 0 || lexer.bytes[lexer.at] === STAR) {
+      throw lexer.fault(`the index *${index} of the *NAME_MAP has no name`);
+    }
+    const start = lexer.at;
+    names.read();
+    const entry = this.count++ * SLOT;
+    this.entries = withRoom(this.entries, entry + SLOT);
+    this.entries[entry] = index + 1;
+    this.entries[entry + 1] = names.low;
+    this.entries[entry + 2] = names.high;
+    this.entries[entry + 3] = this.textLength;
+    this.text = withRoom(this.text, this.textLength + lexer.at - start + 1);
+    for (let at = start; at < lexer.at; at++) this.text[this.textLength++] = lexer.bytes[at];
+    this.textLength++;
+  }
+
+  /** `onClash` hears of an index that stands for two names. */
+  build(onClash: (index: number) => void): NameMap {
+    const { entries } = this;
+    const slots = sharedInts(SLOT * 2 ** Math.ceil(Math.log2(16 + 1.5 * this.count)));
+    for (let entry = 0; entry < this.count * SLOT; entry += SLOT) {
+      const index = (entries[entry] - 1) >>> 0;
+      const slot = slotOf(slots, index);
+      if (slots[slot] !== 0 && slots[slot + 2] !== entries[entry + 2]) onClash(index);
+      for (let field = 0; field < SLOT; field++) slots[slot + field] = entries[entry + field];
+    }
+    const text = sharedBytes(this.textLength);
+    text.set(this.text.subarray(0, this.textLength));
+    return { slots, text };
+  }
+}
+
+function textAt({ slots, text }: NameMap, slot: number): string {
+  const start = slots[slot + 3] >>> 0;
+  return Buffer.from(text.buffer, start, text.indexOf(0, start) - start).toString("latin1");
+}
+
+/** A word of the file, with its index replaced by the name. */
+export function resolveName(map: NameMap, word: string): string {
+  const index = /^\*(\d+)/.exec(word);
+  if (!index) return word;
+  const slot = slotOf(map.slots, Number(index[1]));
+  return map.slots[slot] === 0 ? word : textAt(map, slot) + word.slice(index[0].length);
+}
+
+export function* nameMapEntries(map: NameMap): Generator<[string, string]> {
+  for (let slot = 0; slot < map.slots.length; slot += SLOT) {
+    if (map.slots[slot] !== 0) yield [`*${(map.slots[slot] - 1) >>> 0}`, textAt(map, slot)];
+  }
+}

@@ -1,0 +1,386 @@
+import { withRoom } from "../../math/arrays.js";
+import { DRIVER, type Elements, FIXED, FROZEN, GROUND, Network, PIN } from "../../network/network.js";
+import {
+  BODY,
+  type Chunk,
+  END,
+  FIRST_COORDINATE,
+  FIRST_NODE,
+  IntList,
+  NAME,
+  NET_FIELDS,
+  REASON,
+  REASONS,
+  RESISTORS,
+  RESISTORS_END,
+  type Reason,
+  TOTAL,
+  TOTAL_END,
+  ValueList,
+} from "./chunk.js";
+import type { Header } from "./header.js";
+import { isDigit, keywordCode, Lexer, STAR } from "./lexer.js";
+import { NameReader } from "./names.js";
+import { NodeTable } from "./node-table.js";
+
+const D_NET = keywordCode("*D_NET");
+const D_PNET = keywordCode("*D_PNET");
+const R_NET = keywordCode("*R_NET");
+const R_PNET = keywordCode("*R_PNET");
+const CONN = keywordCode("*CONN");
+const CAP = keywordCode("*CAP");
+const RES = keywordCode("*RES");
+const INDUC = keywordCode("*INDUC");
+const END_NET = keywordCode("*END");
+const PORT = keywordCode("*P");
+const INSTANCE_PIN = keywordCode("*I");
+const INNER_NODE = keywordCode("*N");
+const SENSITIVITY = keywordCode("*SC");
+const BARE_STAR = keywordCode("*");
+const ATTRIBUTES = ["*C", "*L", "*S", "*D", "*V", "*"].map(keywordCode);
+const MODEL_PINS = ["*DRIVER", "*RC"].map(keywordCode);
+const [LETTER_B, LETTER_I, LETTER_O] = Buffer.from("bio");
+
+function opensNet(code: number): boolean {
+  return code === D_NET || code === D_PNET || code === R_NET || code === R_PNET;
+}
+
+/** Elements as they are read: two ends and up to three values each. */
+class ElementList {
+  readonly a = new IntList();
+  readonly b = new IntList();
+  readonly values = new ValueList();
+
+  add(a: number, b: number, triplet: Float64Array, unit: number): void {
+    this.a.push(a);
+    this.b.push(b);
+    this.values.push(triplet, unit);
+  }
+
+  fill(elements: Elements, corner: number): void {
+    elements.count = this.a.length;
+    elements.a = this.a.toArray();
+    elements.b = this.b.toArray();
+    elements.value = this.values.at(corner).subarray(0, elements.count);
+  }
+}
+
+/** Parses a run of whole nets. */
+class ChunkReader {
+  private readonly lexer: Lexer;
+  private readonly names: NameReader;
+  private readonly nodes = new NodeTable();
+  private readonly resistors = new ElementList();
+  private readonly capacitors = new ElementList();
+  private readonly inductors = new ElementList();
+  private readonly nets = new IntList();
+  private readonly row = new Int32Array(NET_FIELDS);
+  private totals = new Float64Array(0);
+  private readonly listed = new Float64Array(3);
+  private readonly coordinates = new IntList();
+  private readonly listings = new IntList();
+  private readonly listingValues = new ValueList();
+  private readonly strays = new IntList();
+  /** Until *END we do not know a net's nodes, so its couplings and *N lines wait here as keys. */
+  private readonly couplingKeys = new IntList();
+  private readonly coordinateKeys = new IntList();
+
+  constructor(
+    bytes: Buffer,
+    fileOffset: number,
+    private readonly header: Header,
+  ) {
+    this.lexer = new Lexer(bytes, fileOffset);
+    this.names = new NameReader(this.lexer, header.names);
+  }
+
+  read(): Chunk {
+    const { lexer } = this;
+    while (lexer.peek() !== 0) {
+      const start = lexer.at;
+      const code = lexer.atKeyword() ? lexer.keyword() : -1;
+      if (opensNet(code)) this.net(code);
+      else if (code !== BARE_STAR) {
+        const remedy = "Restore the net's *D_NET line, or keep each SPEF in a file of its own";
+        throw lexer.fault(`${lexer.quote(start)} stands between two nets`, remedy, start);
+      }
+    }
+    return this.build();
+  }
+
+  private leaveAlone(reason: Reason): void {
+    this.row[REASON] ||= REASONS.indexOf(reason);
+  }
+
+  private net(code: number): void {
+    const { lexer, row } = this;
+    row.fill(0);
+    row[FIRST_NODE] = this.nodes.count;
+    row[FIRST_COORDINATE] = this.coordinates.length;
+    this.nodes.startNet();
+    this.name();
+    row[NAME] = this.wordStart;
+    lexer.peek();
+    row[TOTAL] = lexer.at;
+    if (!lexer.value()) throw lexer.notAValue("the net's total capacitance");
+    row[TOTAL_END] = lexer.at;
+    this.storeTotals(0, lexer.corners);
+    this.listed.fill(0);
+    if (code === D_PNET) this.leaveAlone("a physical net (*D_PNET)");
+    if (code === R_NET || code === R_PNET) this.reducedModel();
+    else this.sections();
+    this.storeTotals(3, this.listed);
+    this.sortCouplings();
+    for (let i = 0; i < this.coordinateKeys.length; i += 4) {
+      const keys = this.coordinateKeys.items;
+      this.coordinates.push(keys[i]);
+      this.coordinates.push(keys[i + 1]);
+      this.coordinates.push(this.nodes.find(keys[i + 2], keys[i + 3]));
+    }
+    this.coordinateKeys.length = 0;
+    if (row[REASON])
+      for (let node = row[FIRST_NODE]; node < this.nodes.count; node++) this.nodes.role[node] |= FROZEN;
+    for (let field = 0; field < NET_FIELDS; field++) this.nets.push(row[field]);
+  }
+
+  private storeTotals(offset: number, triplet: Float64Array): void {
+    const at = (6 * this.nets.length) / NET_FIELDS + offset;
+    this.totals = withRoom(this.totals, at + 3);
+    this.totals[at] = triplet[1];
+    this.totals[at + 1] = triplet[0];
+    this.totals[at + 2] = triplet[2];
+  }
+
+  private wordStart = 0;
+
+  private name(): void {
+    if (this.lexer.peek() === 0) throw this.lexer.cutShort();
+    this.wordStart = this.lexer.at;
+    this.names.read();
+  }
+
+  private node(): number {
+    this.name();
+    return this.nodes.intern(
+      this.names.low,
+      this.names.high,
+      this.lexer.bytes,
+      this.wordStart,
+      this.lexer.at,
+    );
+  }
+
+  /** Skips to the next keyword and reads it, leaving its offset in `wordStart`. */
+  private nextKeyword(): number {
+    const { lexer } = this;
+    for (let byte = lexer.peek(); !lexer.atKeyword(); byte = lexer.peek()) {
+      if (byte === 0) throw lexer.cutShort();
+      lexer.skipWord();
+    }
+    this.wordStart = lexer.at;
+    const code = lexer.keyword();
+    if (opensNet(code)) throw lexer.fault("the net before this one has no *END", undefined, this.wordStart);
+    return code;
+  }
+
+  private reducedModel(): void {
+    this.leaveAlone("a reduced model (*R_NET)");
+    for (let code = this.nextKeyword(); code !== END_NET; code = this.nextKeyword()) {
+      if (MODEL_PINS.includes(code)) this.pin(code);
+    }
+    this.row[BODY] = this.row[END] = this.wordStart;
+  }
+
+  private sections(): void {
+    const { lexer, row, coordinateKeys } = this;
+    for (;;) {
+      const code = this.nextKeyword();
+      const start = this.wordStart;
+      const isSection = code === CAP || code === RES || code === INDUC || code === END_NET;
+      const isStatement = code === PORT || code === INSTANCE_PIN || code === INNER_NODE || code === CONN;
+      if (!isSection && !isStatement) {
+        if (row[BODY] === 0 && ATTRIBUTES.includes(code)) continue;
+        if (lexer.peek() === 0) throw lexer.cutShort();
+        throw lexer.fault(`${lexer.quote(start)} does not belong here`, undefined, start);
+      }
+      if (coordinateKeys.length > 0) coordinateKeys.items[coordinateKeys.length - 3] ||= start;
+      if (isSection) row[BODY] ||= start;
+      else if (row[BODY] !== 0) this.leaveAlone("has its sections out of order");
+      if (code === END_NET) break;
+      if (code === INNER_NODE) {
+        this.name();
+        for (const field of [start, 0, this.names.low, this.names.high]) coordinateKeys.push(field);
+      } else if (isSection) this.elements(code, start);
+      else if (code !== CONN) this.pin(code);
+    }
+    row[END] = this.wordStart;
+  }
+
+  private pin(code: number): void {
+    const { lexer } = this;
+    const node = this.node();
+    const direction = lexer.peek() | 32;
+    const drives = direction === LETTER_B || direction === (code === PORT ? LETTER_I : LETTER_O);
+    this.nodes.role[node] |= PIN | FIXED | (drives && lexer.bytes[lexer.at + 1] <= 32 ? DRIVER : 0);
+  }
+
+  private elements(code: number, start: number): void {
+    const { lexer, row } = this;
+    const { farads, ohms, henries } = this.header.units;
+    const unit = code === CAP ? farads : code === RES ? ohms : henries;
+    for (let byte = lexer.peek(); byte !== STAR || !this.endsSection(); byte = lexer.peek()) {
+      if (byte === STAR) continue;
+      if (!isDigit(byte)) throw lexer.notAValue("an element's number");
+      if (unit === 0) {
+        const keyword = code === CAP ? "*C_UNIT" : code === RES ? "*R_UNIT" : "*L_UNIT";
+        throw lexer.fault(
+          `the header has no ${keyword}, so this value has no unit`,
+          `Add the ${keyword} line`,
+        );
+      }
+      lexer.skipWord();
+      if (code === CAP) this.capacitor(unit);
+      else {
+        const a = this.node();
+        const b = this.node();
+        this.value();
+        (code === RES ? this.resistors : this.inductors).add(a, b, lexer.corners, unit);
+      }
+      if (lexer.corners[0] < 0 || lexer.corners[1] < 0 || lexer.corners[2] < 0) {
+        this.leaveAlone("has a negative value");
+      }
+    }
+    if (code !== RES) return;
+    if (row[RESISTORS] !== 0) this.leaveAlone("has its sections out of order");
+    row[RESISTORS] = start;
+    row[RESISTORS_END] = lexer.at;
+  }
+
+  /** At a star among the elements: skips what may stand there, or else stays and returns true. */
+  private endsSection(): boolean {
+    const { lexer } = this;
+    const start = lexer.at;
+    if (!lexer.atKeyword()) throw lexer.notAValue("an element's number");
+    const code = lexer.keyword();
+    if (code === SENSITIVITY) {
+      this.leaveAlone("has *SC sensitivities");
+      while (lexer.peek() !== 0 && lexer.quote().includes(":") && isDigit(lexer.bytes[lexer.at]))
+        lexer.skipWord();
+    } else if (code !== BARE_STAR) {
+      lexer.at = start;
+      return true;
+    }
+    return false;
+  }
+
+  private value(): void {
+    this.lexer.peek();
+    if (!this.lexer.value()) throw this.lexer.notAValue("a value");
+  }
+
+  /** Whether the third word is the value of a ground capacitor. A node's name may look like a number. */
+  private endsGroundCapacitor(): boolean {
+    const { lexer } = this;
+    const start = lexer.at;
+    if (!lexer.value()) return false;
+    if (lexer.atLineEnd()) return true;
+    lexer.peek();
+    const isCoupling = lexer.value() && lexer.atLineEnd();
+    lexer.at = start;
+    return !isCoupling && lexer.value();
+  }
+
+  private capacitor(unit: number): void {
+    const { lexer, names, listed, couplingKeys } = this;
+    this.name();
+    const { low, high } = names;
+    const from = this.wordStart;
+    const to = lexer.at;
+    const byte = lexer.peek();
+    if (byte !== STAR && this.endsGroundCapacitor()) {
+      this.capacitors.add(this.nodes.intern(low, high, lexer.bytes, from, to), GROUND, lexer.corners, unit);
+    } else {
+      if (byte !== STAR && /^"[-+]?(\d*,\d|(nan|inf|infinity|[\d.]+e\+?\d{3,})")/i.test(this.suspect())) {
+        throw lexer.notAValue("a value");
+      }
+      this.name();
+      couplingKeys.push(low);
+      couplingKeys.push(high);
+      couplingKeys.push(names.low);
+      couplingKeys.push(names.high);
+      this.value();
+      this.listingValues.push(lexer.corners, unit);
+    }
+    for (let corner = 0; corner < 3; corner++) listed[corner] += lexer.corners[corner];
+  }
+
+  /** The next word if it ends its line, as a damaged value does and a far node does not. */
+  private suspect(): string {
+    const { lexer } = this;
+    const start = lexer.at;
+    lexer.skipWord();
+    const last = lexer.atLineEnd();
+    lexer.at = start;
+    return last ? lexer.quote() : "";
+  }
+
+  /** Finds each coupling's own end by connection, since extractors list the two in either order. */
+  private sortCouplings(): void {
+    const { nodes, listings, listingValues } = this;
+    const { items: keys, length } = this.couplingKeys;
+    const { columns } = listingValues;
+    let row = listings.length / 3;
+    for (let i = 0; i < length; i += 4, row++) {
+      const first = nodes.find(keys[i], keys[i + 1]);
+      const second = nodes.find(keys[i + 2], keys[i + 3]);
+      if (first >= 0 && second >= 0) {
+        const triplet = Float64Array.from([1, 0, 2], (corner) => listingValues.at(corner)[row]);
+        this.capacitors.add(first, second, triplet, 1);
+      } else if (first < 0 && second < 0) {
+        this.leaveAlone("lists a coupling between nodes that are not its own");
+        for (let field = 0; field < 4; field++) this.strays.push(keys[i + field]);
+      } else {
+        for (let corner = 0; corner < columns.length; corner++) {
+          columns[corner][listings.length / 3] = columns[corner][row];
+        }
+        const far = first >= 0 ? i + 2 : i;
+        listings.push(Math.max(first, second));
+        listings.push(keys[far]);
+        listings.push(keys[far + 1]);
+      }
+    }
+    listingValues.length = listings.length / 3;
+    this.couplingKeys.length = 0;
+  }
+
+  private build(): Chunk {
+    const { nodes, nets, resistors, capacitors, inductors, listingValues } = this;
+    const netCount = nets.length / NET_FIELDS;
+    this.row[FIRST_NODE] = nodes.count;
+    this.row[FIRST_COORDINATE] = this.coordinates.length;
+    for (const field of this.row) nets.push(field);
+    const cornerCount = Math.max(
+      ...[resistors, capacitors, inductors].map((list) => list.values.columns.length),
+    );
+    const corners = Array.from({ length: cornerCount }, (_, corner) => {
+      const network = new Network(nodes.count, nodes.role.subarray(0, nodes.count));
+      resistors.fill(network.resistors, corner);
+      capacitors.fill(network.capacitors, corner);
+      inductors.fill(network.inductors, corner);
+      return network;
+    });
+    const totals = this.totals.subarray(0, 6 * netCount);
+    const count = listingValues.length;
+    const farads = listingValues.columns.map((column) => column.subarray(0, count));
+    return {
+      corners,
+      layout: { netCount, nets: nets.toArray(), totals, coordinates: this.coordinates.toArray() },
+      listings: { count, ends: this.listings.toArray(), farads, strays: this.strays.toArray() },
+      names: nodes.build(),
+    };
+  }
+}
+
+export function readChunk(bytes: Buffer, fileOffset: number, header: Header): Chunk {
+  return new ChunkReader(bytes, fileOffset, header).read();
+}

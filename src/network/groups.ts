@@ -1,0 +1,136 @@
+import { DisjointSets } from "../math/disjoint-sets.js";
+import { type Batch, type Corners, elementsOf, KINDS } from "./batch.js";
+import { findNets, joinEnds, type Nets, numberSets } from "./nets.js";
+import { FROZEN, GROUND, type Network, PIN } from "./network.js";
+
+// The traits of a group, as bits.
+export const HAS_PIN = 1;
+export const HAS_RESISTOR_TO_GROUND = 2;
+export const IS_INDUCTIVE = 4;
+export const IS_FROZEN = 8;
+
+/** A network cut into groups: single nets, except where nets must shrink together. */
+export interface Groups {
+  readonly batch: Batch;
+  /** The network's node at each place of the batch. */
+  readonly nodes: Int32Array;
+  /** For each node of the network: its group, and its number within it. */
+  readonly groupOf: Int32Array;
+  readonly local: Int32Array;
+  readonly traits: Uint8Array;
+  /** The indices of the capacitors between two groups, which the batch leaves out. */
+  readonly couplings: Int32Array;
+}
+
+export function isFloating(traits: number): boolean {
+  return (traits & (HAS_PIN | HAS_RESISTOR_TO_GROUND)) === 0;
+}
+
+/** Mutuals tie nets together, and so do couplings between inductive nets, whose lines ring together. */
+export function findGroups(network: Network): Nets {
+  const { nodeCount, inductors, mutuals, capacitors } = network;
+  if (inductors.count === 0) return findNets(network);
+  const sets = new DisjointSets(nodeCount);
+  joinEnds(sets, network.resistors);
+  joinEnds(sets, inductors);
+  const nodeOf = (inductor: number): number => Math.max(inductors.a[inductor], inductors.b[inductor], 0);
+  for (let i = 0; i < mutuals.count; i++) sets.join(nodeOf(mutuals.a[i]), nodeOf(mutuals.b[i]));
+  const inductive = new Uint8Array(nodeCount);
+  for (let i = 0; i < inductors.count; i++) inductive[sets.find(nodeOf(i))] = 1;
+  for (let i = 0; i < capacitors.count; i++) {
+    const a = capacitors.a[i];
+    const b = capacitors.b[i];
+    if (a !== GROUND && b !== GROUND && inductive[sets.find(a)] && inductive[sets.find(b)]) sets.join(a, b);
+  }
+  return numberSets(sets, nodeCount);
+}
+
+/** Turns counts at 1 … n into the starts of n runs. */
+export function accumulate(starts: Int32Array): void {
+  for (let i = 1; i < starts.length; i++) starts[i] += starts[i - 1];
+}
+
+/** In place of a group: for a capacitor between two, and for an element with both ends on ground. */
+const BETWEEN = -1;
+const NOWHERE = -2;
+
+/** Each element's group, kind by kind. */
+function ownersOf(network: Network, groupOf: Int32Array): Int32Array[] {
+  const owners: Int32Array[] = [];
+  for (let kind = 0; kind < KINDS; kind++) {
+    const { a, b, count } = elementsOf(network, kind);
+    const owner = new Int32Array(count);
+    for (let i = 0; i < count; i++) {
+      if (kind === 3) owner[i] = owners[2][a[i]];
+      else if (a[i] === GROUND && b[i] === GROUND) owner[i] = kind === 2 ? 0 : NOWHERE;
+      else if (a[i] === GROUND || b[i] === GROUND) owner[i] = groupOf[Math.max(a[i], b[i])];
+      else owner[i] = groupOf[a[i]] === groupOf[b[i]] ? groupOf[a[i]] : BETWEEN;
+    }
+    owners.push(owner);
+  }
+  return owners;
+}
+
+function packElements(
+  corners: Corners,
+  owners: readonly Int32Array[],
+  local: Int32Array,
+  traits: Uint8Array,
+): Pick<Batch, "elementStart" | "a" | "b" | "values"> {
+  const elementStart = new Int32Array(KINDS * traits.length + 1);
+  owners.forEach((owner, kind) => {
+    for (let i = 0; i < owner.length; i++) if (owner[i] >= 0) elementStart[KINDS * owner[i] + kind + 1]++;
+  });
+  accumulate(elementStart);
+  const total = elementStart[KINDS * traits.length];
+  const next = elementStart.slice();
+  const a = new Int32Array(total);
+  const b = new Int32Array(total);
+  const values = corners.map(() => new Float64Array(total));
+  const localInductor = new Int32Array(owners[2].length);
+  owners.forEach((owner, kind) => {
+    const source = elementsOf(corners[0], kind);
+    const columns = corners.map((corner) => elementsOf(corner, kind).value);
+    const number = kind === 3 ? localInductor : local;
+    for (let i = 0; i < owner.length; i++) {
+      if (owner[i] < 0) continue;
+      const at = next[KINDS * owner[i] + kind]++;
+      // The methods expect ground at a resistor's or capacitor's second end.
+      const swap = kind < 2 && source.a[i] === GROUND;
+      const from = swap ? source.b[i] : source.a[i];
+      const to = swap ? GROUND : source.b[i];
+      a[at] = from === GROUND ? GROUND : number[from];
+      b[at] = to === GROUND ? GROUND : number[to];
+      for (let corner = 0; corner < columns.length; corner++) values[corner][at] = columns[corner][i];
+      if (kind !== 1 && (from === GROUND) !== (to === GROUND)) traits[owner[i]] |= HAS_RESISTOR_TO_GROUND;
+      if (kind === 2) {
+        localInductor[i] = at - elementStart[KINDS * owner[i] + kind];
+        traits[owner[i]] |= IS_INDUCTIVE;
+      }
+    }
+  });
+  return { elementStart, a, b, values };
+}
+
+export function splitIntoGroups(corners: Corners, { count, netOf: groupOf }: Nets): Groups {
+  const [network] = corners;
+  const { nodeCount } = network;
+  const nodeStart = new Int32Array(count + 1);
+  const local = new Int32Array(nodeCount);
+  for (let node = 0; node < nodeCount; node++) local[node] = nodeStart[groupOf[node] + 1]++;
+  accumulate(nodeStart);
+  const nodes = new Int32Array(nodeCount);
+  const role = new Uint8Array(nodeCount);
+  const traits = new Uint8Array(count);
+  for (let node = 0; node < nodeCount; node++) {
+    const place = nodeStart[groupOf[node]] + local[node];
+    nodes[place] = node;
+    role[place] = network.role[node];
+    if (role[place] & PIN) traits[groupOf[node]] |= HAS_PIN;
+    if (role[place] & FROZEN) traits[groupOf[node]] |= IS_FROZEN;
+  }
+  const owners = ownersOf(network, groupOf);
+  const batch = { count, nodeStart, role, ...packElements(corners, owners, local, traits) };
+  const couplings = owners[1].map((owner, i) => (owner === BETWEEN ? i : -1)).filter((i) => i >= 0);
+  return { batch, nodes, groupOf, local, traits, couplings };
+}

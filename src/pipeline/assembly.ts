@@ -1,0 +1,117 @@
+import { elementsOf, KINDS, unpack } from "../network/batch.js";
+import type { CouplingTable } from "../network/couplings.js";
+import { findNets } from "../network/nets.js";
+import { ANCHOR, GROUND, type Network, type Reduction } from "../network/network.js";
+import { errorOf, type Part, type ReducedPart } from "../network/part.js";
+import { SurvivingCouplings } from "../network/surviving-couplings.js";
+
+export interface NetVerdict {
+  /** Volts for each volt of drive. */
+  readonly error: number;
+  /** The method that won; empty if no element that touches the net has changed. */
+  readonly method: string;
+  readonly leftAlone?: string;
+}
+
+export interface ReducedCircuit {
+  readonly reduction: Reduction;
+  /** The net of each node, old or new. Old nodes are numbered as `findNets` numbers them. */
+  readonly netOf: Int32Array;
+  readonly verdicts: readonly NetVerdict[];
+}
+
+/** From a group's own numbers to those in `nodes`. A new node is added to `network` when first met. */
+export function numbering(nodes: number[], network: Network): (local: number) => number {
+  return (local) => {
+    if (local === GROUND) return GROUND;
+    nodes[local] ??= network.addNode();
+    return nodes[local];
+  };
+}
+
+/** Adds a network's elements to another, in which `nodeOf` numbers its nodes. */
+export function graft(source: Network, into: Network, nodeOf: (node: number) => number): void {
+  const firstInductor = into.inductors.count;
+  for (let kind = 0; kind < KINDS; kind++) {
+    const { a, b, value, count } = elementsOf(source, kind);
+    const elements = elementsOf(into, kind);
+    for (let i = 0; i < count; i++) {
+      if (elements === into.mutuals) elements.add(firstInductor + a[i], firstInductor + b[i], value[i]);
+      else elements.add(nodeOf(a[i]), nodeOf(b[i]), value[i]);
+    }
+  }
+}
+
+/** Puts a circuit together again from what became of its parts. */
+export class Assembly {
+  private readonly network: Network;
+  private readonly map: Int32Array;
+  private readonly couplings: SurvivingCouplings;
+  /** For each node, the verdict on its group. */
+  private readonly verdictAt: NetVerdict[];
+
+  constructor(
+    private readonly circuit: Network,
+    private readonly table: CouplingTable,
+  ) {
+    this.network = circuit.blank();
+    this.map = new Int32Array(circuit.nodeCount);
+    this.couplings = new SurvivingCouplings(table);
+    this.verdictAt = new Array(circuit.nodeCount);
+  }
+
+  addGroup(part: Part, reduced: ReducedPart, index: number): void {
+    const { network, couplings, table } = this;
+    const first = part.batch.nodeStart[index];
+    const nodes = Array.from(part.nodes.subarray(first, part.batch.nodeStart[index + 1]));
+    const oldCount = nodes.length;
+    const source = unpack(reduced.method[index] === 0 ? part.batch : reduced.batch, index);
+    const nodeOf = numbering(nodes, network);
+    graft(source, network, nodeOf);
+    const group = part.groupBase + index;
+    couplings.collect(group, group + 1);
+    for (let i = 0; i < couplings.count; i++) {
+      const own = table.target[couplings.end[i]] - part.nodeBase;
+      const far = table.target[couplings.end[i] ^ 1] - part.nodeBase;
+      if (own < far) network.capacitors.add(own, far, couplings.farads[0][i]);
+    }
+    const verdict = {
+      error: errorOf(reduced, index, table, group),
+      method: reduced.labels[reduced.method[index]] || (couplings.changed ? "coupling" : ""),
+      leftAlone: reduced.labels[reduced.reason[index]] || undefined,
+    };
+    for (let local = 0; local < oldCount; local++) {
+      const to = nodeOf(reduced.map[first + local]);
+      this.map[nodes[local]] = to;
+      if (to !== GROUND) network.role[to] |= this.circuit.role[nodes[local]] & ~ANCHOR;
+      this.verdictAt[nodes[local]] = verdict;
+    }
+  }
+
+  finish(): ReducedCircuit {
+    const { circuit, network, map } = this;
+    const nets = findNets(circuit);
+    const verdicts = new Array<NetVerdict>(nets.count);
+    for (let node = 0; node < circuit.nodeCount; node++) verdicts[nets.netOf[node]] = this.verdictAt[node];
+    return { reduction: { network, map }, netOf: withNewNodes(nets.netOf, network), verdicts };
+  }
+}
+
+/** Extends `netOf` to new nodes, by what they are wired to. */
+export function withNewNodes(netOf: Int32Array, network: Network): Int32Array {
+  if (network.nodeCount === netOf.length) return netOf;
+  const now = findNets(network);
+  const oldNet = new Int32Array(now.count).fill(GROUND);
+  netOf.forEach((net, node) => {
+    oldNet[now.netOf[node]] = net;
+  });
+  const extended = now.netOf.map((net, node) => netOf[node] ?? oldNet[net]);
+  // A node that only capacitors hold, as in a projected model, belongs with what they lead to.
+  const { a, b, count } = network.capacitors;
+  for (let i = 0; i < count; i++) {
+    if (a[i] === GROUND || b[i] === GROUND) continue;
+    if (extended[a[i]] === GROUND) extended[a[i]] = extended[b[i]];
+    if (extended[b[i]] === GROUND) extended[b[i]] = extended[a[i]];
+  }
+  return extended.map((net) => Math.max(net, 0));
+}

@@ -1,0 +1,88 @@
+import type { Settings } from "../settings.js";
+import { type CoupledNet, innerNodes, type Stage } from "./coupled-net.js";
+import { elimination } from "./elimination.js";
+import { liaoDai } from "./liao-dai.js";
+import type { Method } from "./method.js";
+import { RC_METHODS } from "./methods.js";
+import { sparsify } from "./sparsify.js";
+import { twoPort } from "./two-port.js";
+
+/** One way to reduce an RC net, from its couplings' placement on. */
+export interface Recipe {
+  readonly name: string;
+  attempt(net: CoupledNet, boldness: number, settings: Settings): Stage;
+  /** Whether it is worth a try, given the best result so far. Without this, it always is. */
+  suits?(net: CoupledNet, best: Stage | undefined, settings: Settings): boolean;
+}
+
+function apply(method: Method, net: CoupledNet, stage: Stage, boldness: number, settings: Settings): Stage {
+  // A method sees one corner, and might give another a different topology.
+  if (stage.corners.length > 1 || method.refusal(stage.network, settings) !== undefined) return stage;
+  return net.after(stage, method.reduce(stage.network, boldness, settings));
+}
+
+function hasLoops(net: CoupledNet): boolean {
+  return net.terrain.tree.chords.length > 0;
+}
+
+function thinned(net: CoupledNet, stage: Stage, boldness: number, settings: Settings): Stage {
+  const { ohms, share } = settings.rTolerance;
+  return hasLoops(net) && ohms + share > 0 ? apply(sparsify, net, stage, boldness, settings) : stage;
+}
+
+/** Linear in the net's size on a tree, where only SPICE has a use for elimination's triangles. */
+const gathering: Recipe = {
+  name: "gather",
+  attempt(net, boldness, settings) {
+    const stage = net.skeleton(net.place(boldness), boldness, true);
+    if (settings.forTimer && !hasLoops(net)) return stage;
+    const eliminates = hasLoops(net) || innerNodes(stage.network).all > 0;
+    return eliminates
+      ? thinned(net, apply(elimination, net, stage, boldness, settings), boldness, settings)
+      : stage;
+  },
+};
+
+/** A mesh method, with the capacitors gathered after it. */
+function meshRecipe(method: Method, fewestNodes: number): Recipe {
+  return {
+    name: method.name,
+    attempt(net, boldness, settings) {
+      const stage = apply(method, net, net.place(boldness), boldness, settings);
+      return thinned(net, net.skeleton(stage, boldness / 2, true), boldness, settings);
+    },
+    suits: (net, _best, settings) =>
+      hasLoops(net) && !settings.forTimer && innerNodes(net.corners[0]).all >= fewestNodes,
+  };
+}
+
+const lines: Recipe = {
+  name: twoPort.name,
+  attempt: (net, boldness, settings) => apply(twoPort, net, net.place(boldness), boldness, settings),
+  suits: (net, best) =>
+    net.corners.length === 1 && innerNodes(best?.network ?? net.corners[0]).alongWires > 0,
+};
+
+const AUTO: readonly Recipe[] = [gathering, lines, meshRecipe(elimination, 4), meshRecipe(liaoDai, 200)];
+
+const COUPLING: Recipe = {
+  name: "coupling",
+  attempt: (net, boldness) => net.skeleton(net.place(boldness), boldness, false),
+};
+
+/** The recipes that `settings.method` stands for, cheapest first. */
+export function recipesFor(settings: Settings): readonly Recipe[] {
+  const method = RC_METHODS[settings.method];
+  if (!method) return settings.method === "auto" ? AUTO : [COUPLING];
+  const attempt = (net: CoupledNet, boldness: number): Stage =>
+    net.corners.length > 1
+      ? COUPLING.attempt(net, boldness, settings)
+      : apply(method, net, net.place(boldness), boldness, settings);
+  return [{ name: method.name, attempt }];
+}
+
+/** The one attempt that a knob set by hand asks for. */
+export function attemptByHand(net: CoupledNet, method: Method, settings: Settings): Stage {
+  const placed = net.placeAfter((pilot) => method.reduce(pilot, settings.tolerance, settings));
+  return apply(method, net, placed, settings.tolerance, settings);
+}
