@@ -14,7 +14,9 @@ import type {
   SweepPoint,
 } from "../report/html/page.js";
 import { METHOD_NAMES, type MethodName, type Settings } from "../settings.js";
+import { nonPassiveNets } from "../verify/passivity.js";
 import type { Job, Outcome } from "./job.js";
+import { readDesign } from "./load.js";
 import { demand, demandCount, type GridOptions, type PromiseOptions, settingsFrom } from "./options.js";
 import { type RecordedOutput, recorded } from "./recording.js";
 import { type Size, sized } from "./size.js";
@@ -100,8 +102,19 @@ function refusalOf({ nets }: Outcome, auto: Outcome): string | undefined {
   return [...counts].sort((a, b) => b[1] - a[1])[0]?.[0];
 }
 
-async function measured(method: MethodName, { figures }: Run, _format: Format): Promise<MeasuredMethod> {
-  return { method, ...figures, passive: null };
+async function isPassive(netlist: Input | undefined): Promise<boolean | null> {
+  if (!netlist) return null;
+  const { scopes } = await readDesign(netlist);
+  const corners = scopes.flatMap((scope) => [scope.network, ...scope.otherCorners]);
+  return corners.every((network) => nonPassiveNets(network).length === 0);
+}
+
+async function measured(
+  method: MethodName,
+  { figures, output }: Run,
+  format: Format,
+): Promise<MeasuredMethod> {
+  return { method, ...figures, passive: await output.replay(format, isPassive) };
 }
 
 async function methodRow(

@@ -1,22 +1,45 @@
+import { UsageError } from "../errors.js";
 import type { Input } from "../formats/input.js";
 import type { Findings, PageFlags, Pictures } from "../report/html/page.js";
 import { htmlReport } from "../report/html.js";
-import { LARGEST_LOADED, type RecordedOutput, TOO_LARGE } from "./recording.js";
-import { peakDrops } from "./verify-grid.js";
+import { closeUps } from "./close-ups.js";
+import { readDesign } from "./load.js";
+import { isLoadable, type RecordedOutput, TOO_LARGE } from "./recording.js";
 
-/** What can be drawn only from the two netlists themselves. */
+async function draw(
+  original: Input,
+  reduced: Input,
+  findings: Findings,
+  flags: PageFlags,
+): Promise<Pictures> {
+  if (findings.grid) {
+    const { peakDrops } = await import("./verify-grid.js");
+    return { drops: [await peakDrops(original), await peakDrops(reduced)] };
+  }
+  const [before, after] = [await readDesign(original, flags.keep), await readDesign(reduced, flags.keep)];
+  return { closeUps: closeUps(before, after, findings.nets, findings.settings) };
+}
+
+/** What can be drawn only from the two netlists themselves. The figures of a run stand without it. */
 export async function picturesOf(
   original: Input,
   reduced: Input | undefined,
   findings: Findings,
-  _flags: PageFlags,
+  flags: PageFlags,
 ): Promise<Pictures> {
-  const what = findings.grid ? "The maps" : "The responses and drawings";
-  if (!reduced || Math.max(original.size, reduced.size) > LARGEST_LOADED) {
-    return { omitted: `${what} are left out, as ${TOO_LARGE}.` };
+  const without = (reason: string): Pictures => ({
+    omitted: `${findings.grid ? "The maps" : "The responses and drawings"} are left out: ${reason}`,
+  });
+  if (!reduced || !isLoadable(original) || !isLoadable(reduced)) return without(TOO_LARGE);
+  if ((original.format === "spef") !== (reduced.format === "spef")) {
+    return without("the result is in another format. Run without --to to see them.");
   }
-  if (findings.grid) return { drops: [await peakDrops(original), await peakDrops(reduced)] };
-  return {};
+  try {
+    return await draw(original, reduced, findings, flags);
+  } catch (error) {
+    if (error instanceof UsageError) return without(error.message);
+    throw error;
+  }
 }
 
 /**

@@ -1,12 +1,17 @@
-import { writeFileSync } from "node:fs";
+import { statSync, writeFileSync } from "node:fs";
 import type { Input } from "../formats/input.js";
 import type { Output } from "../formats/output.js";
 import { removeScratch, scratchFault, scratchFile } from "../formats/scratch.js";
 import type { Format } from "../network/design.js";
 
 /** The most text that is loaded whole only to be drawn or tested once more. */
-export const LARGEST_LOADED = 64 << 20;
-export const TOO_LARGE = `the netlist is larger than ${LARGEST_LOADED >> 20} MiB`;
+const LARGEST_LOADED = 64 << 20;
+export const TOO_LARGE = `the netlist is larger than ${LARGEST_LOADED >> 20} MiB.`;
+
+export function isLoadable({ size, included }: Input): boolean {
+  const sizes = [...included].map((path) => statSync(path, { throwIfNoEntry: false })?.size ?? 0);
+  return sizes.reduce((sum, bytes) => sum + bytes, size) <= LARGEST_LOADED;
+}
 
 /** An output that can be read back, even if it went to a pipe or nowhere. */
 export interface RecordedOutput extends Output {

@@ -52,13 +52,13 @@ export function areaOf(plot: Plot): { width: number; height: number } {
   return { width: plot.bbox.width / uPlot.pxRatio, height: plot.bbox.height / uPlot.pxRatio };
 }
 
-/** A hook that draws the tolerance as a dashed line across the plot. */
-export function toleranceLine(scale: "x" | "y", tolerance: number): (plot: Plot) => void {
+/** A hook that draws a limit as a dashed line across the plot. */
+export function limitLine(label: string, scale: "x" | "y", limit: number): (plot: Plot) => void {
   return (plot) =>
     onCanvas(plot, (context) => {
-      const at = plot.valToPos(tolerance, scale);
+      const at = plot.valToPos(limit, scale);
       const { width, height } = areaOf(plot);
-      context.strokeStyle = context.fillStyle = colour("bad")();
+      context.strokeStyle = context.fillStyle = colour("ink")();
       context.lineWidth = 1;
       context.setLineDash([4, 4]);
       context.beginPath();
@@ -66,7 +66,7 @@ export function toleranceLine(scale: "x" | "y", tolerance: number): (plot: Plot)
       context.lineTo(scale === "x" ? at : width, scale === "x" ? height : at);
       context.stroke();
       context.textAlign = scale === "x" ? "center" : "left";
-      context.fillText("tolerance", scale === "x" ? at : 6, (scale === "x" ? 0 : at) - 9);
+      context.fillText(label, scale === "x" ? at : 6, (scale === "x" ? 0 : at) - 9);
     });
 }
 

@@ -41,6 +41,7 @@ export interface ResponseData {
   /** Magnitudes, in volts for each volt of drive. */
   readonly original: readonly number[];
   readonly reduced: readonly number[];
+  readonly fmax: number;
 }
 
 export interface ErrorCurveData {

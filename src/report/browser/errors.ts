@@ -1,5 +1,5 @@
 import type Plot from "uplot";
-import { axis, bars, chart, colour, decades, toleranceLine } from "./chart.js";
+import { axis, bars, chart, colour, decades, limitLine } from "./chart.js";
 import type { ErrorCurveData, HistogramData, ResponseData } from "./data.js";
 import { percent, whole, withUnit } from "./units.js";
 
@@ -33,7 +33,7 @@ export function showHistogram(holder: HTMLElement, data: HistogramData): void {
       { label: "error", value: legend(bin) },
       { label: "nets", value: legend(whole), fill: colour("after"), paths: bars(), points: { show: false } },
     ],
-    hooks: { draw: [toleranceLine("x", tolerance)] },
+    hooks: { draw: [limitLine("tolerance", "x", tolerance)] },
   };
   chart(holder, options, [counts.map((_, i) => (i + 0.5) * binWidth), [...counts]]);
 }
@@ -51,7 +51,7 @@ function frequencyChart(hertz: readonly number[]): {
   };
 }
 
-export function showResponse(holder: HTMLElement, { hertz, original, reduced }: ResponseData): void {
+export function showResponse(holder: HTMLElement, { hertz, original, reduced, fmax }: ResponseData): void {
   const x = frequencyChart(hertz);
   const volts = (value: number): string => withUnit(value, "V", 4);
   const line = { value: legend(volts), points: { show: false } };
@@ -66,6 +66,7 @@ export function showResponse(holder: HTMLElement, { hertz, original, reduced }: 
       { ...line, label: "original", stroke: colour("before"), width: 5 },
       { ...line, label: "reduced", stroke: colour("after"), width: 2, dash: [6, 4] },
     ],
+    hooks: { draw: [limitLine("fmax", "x", fmax)] },
   };
   chart(holder, options, [[...hertz], [...original], [...reduced]]);
 }
@@ -85,7 +86,7 @@ export function showErrorCurve(holder: HTMLElement, { hertz, error, tolerance }:
         points: { show: false },
       },
     ],
-    hooks: { draw: [toleranceLine("y", tolerance)] },
+    hooks: { draw: [limitLine("tolerance", "y", tolerance)] },
   };
   chart(holder, options, [[...hertz], [...error]]);
 }

@@ -1,5 +1,5 @@
 import type Plot from "uplot";
-import { areaOf, axis, chart, colour, decades, onCanvas, toleranceLine } from "./chart.js";
+import { areaOf, axis, chart, colour, decades, limitLine, onCanvas } from "./chart.js";
 import type { TradeOff, TradeOffData } from "./data.js";
 import { percent, whole } from "./units.js";
 
@@ -80,7 +80,7 @@ export function showTradeOff(holder: HTMLElement, data: TradeOffData): void {
     series: [{}, { show: false }],
     legend: { show: false },
     cursor: { show: false },
-    hooks: { draw: [toleranceLine("x", data.tolerance), draw] },
+    hooks: { draw: [limitLine("tolerance", "x", data.tolerance), draw] },
   };
   const corners = [range.map(Number), [0, most]] satisfies Plot.AlignedData;
   chart(holder, options, corners, 320);

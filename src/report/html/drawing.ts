@@ -2,7 +2,7 @@ import { countNetwork } from "../../network/counts.js";
 import { conductorGraph, type Hop } from "../../network/graph.js";
 import { GROUND, type Network, PIN } from "../../network/network.js";
 import { withUnit } from "../browser/units.js";
-import { html, type Markup, visible } from "./markup.js";
+import { clipped, html, type Markup, visible } from "./markup.js";
 
 /** One net, with its couplings as `load`. */
 export interface Schematic {
@@ -117,7 +117,7 @@ function nodeMarks({ network, names }: Schematic, node: number, { x, y }: Place)
   const shunts = [...(farads === 0 ? [] : [withUnit(farads, "F")]), ...leaks].join(" ∥ ");
   const coupled = network.load[node];
   const isPin = (network.role[node] & PIN) !== 0;
-  const name = visible(names[node]);
+  const name = visible(clipped(names[node]));
   const label = name.length > LONGEST_LABEL ? `…${name.slice(1 - LONGEST_LABEL)}` : name;
   const plates = farads === 0 ? "m-3 0h6v8h-6zm3 8v2" : "m-7 0h14m-14 4h14m-7 0v6";
   return html`<g><title>${name}</title>${[

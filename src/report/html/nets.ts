@@ -1,3 +1,4 @@
+import type { Settings } from "../../settings.js";
 import type { HistogramData, NetRow } from "../browser/data.js";
 import { percent, whole, withUnit } from "../browser/units.js";
 import { view } from "./document.js";
@@ -82,34 +83,47 @@ function winners(nets: readonly PageNet[]): Content {
   );
 }
 
-function responseCharts(response: PinResponse, tolerance: number): Markup {
-  const short = (values: readonly number[]): number[] => values.map((value) => Number(value.toPrecision(6)));
-  const hertz = short(response.hertz);
-  const source =
-    response.sourceOhms > 0 ? `through ${withUnit(response.sourceOhms, "Ω")}` : "from an ideal source";
-  return html`<p class="faint">At ${named(response.pin)}, with 1 V at ${named(response.driver)} ${source}.</p>
+function responseCharts(response: PinResponse, { fmax, tolerance }: Settings): Markup {
+  const [hertz, original, reduced, difference] = [
+    response.hertz,
+    response.original,
+    response.reduced,
+    response.difference,
+  ].map((values) => values.map((value) => Number(value.toPrecision(6))));
+  const promised = hertz.filter((frequency) => frequency <= 1.0001 * fmax);
+  const errors = { hertz: promised, error: difference.slice(0, promised.length), tolerance };
+  return html`<p class="faint">At ${named(response.pin)}, with 1 V at ${named(response.driver)} through ${withUnit(response.ohms, "Ω")}.</p>
 <div class="pair">
-<figure><figcaption>Response</figcaption>${view("response", { hertz, original: short(response.original), reduced: short(response.reduced) })}</figure>
-<figure><figcaption>Difference <span class="faint">in amplitude and phase</span></figcaption>${view("error-curve", { hertz, error: short(response.error), tolerance })}</figure>
+<figure><figcaption>Response</figcaption>${view("response", { hertz, original, reduced, fmax })}</figure>
+<figure><figcaption>Difference <span class="faint">in amplitude and phase</span></figcaption>${view("error-curve", errors)}</figure>
 </div>`;
 }
 
-function closeUp({ net, response, drawings }: CloseUp, isOpen: boolean, tolerance: number): Markup {
+function closeUp({ net, response, drawings }: CloseUp, isOpen: boolean, settings: Settings): Markup {
   const sizes = `${whole(net.elementsBefore)} → ${whole(net.elementsAfter)} elements`;
+  const tone = net.error <= settings.tolerance ? "faint" : "bad";
   const figures = drawings?.map((schematic, i) => {
     const when = i === 0 ? "Before" : "After";
-    const key = schematic.network.load.some((farads) => farads !== 0) && " · +C is coupling to other nets";
-    return html`<figure><figcaption>${when}<span class="faint">${key}</span></figcaption>${drawing(schematic, `${when}: ${clipped(net.name)}`)}</figure>`;
+    const isCoupled = schematic.network.load.some((farads) => farads !== 0);
+    const key =
+      isCoupled &&
+      html` <span class="faint">with <span class="second">+ couplings</span> to other nets</span>`;
+    return html`<figure><figcaption>${when}${key}</figcaption>${drawing(schematic, `${when}: ${clipped(net.name)}`)}</figure>`;
   });
-  return html`<details${isOpen && html` open`}><summary>${named(netLabel(net))}<span class="${net.error <= tolerance ? "faint" : "bad"}">error ${percent(net.error)} · ${sizes}</span></summary>
-${response && responseCharts(response, tolerance)}${figures && html`<div class="drawings">${figures}</div>`}</details>\n`;
+  return html`<details${isOpen && html` open`}>
+<summary>${named(netLabel(net))}<span class="${tone}">error ${percent(net.error)} · ${sizes}</span></summary>
+${response && responseCharts(response, settings)}${figures && html`<div class="drawings">${figures}</div>`}</details>
+`;
 }
 
 function worstNets({ closeUps = [], omitted, settings }: Page): Content {
   if (closeUps.length === 0 && !omitted) return false;
   const firstDrawn = closeUps.findIndex(({ drawings }) => drawings);
-  return html`<section><h2>The worst nets</h2>${omitted && html`<p class="faint">${omitted}</p>`}
-${closeUps.map((net, i) => closeUp(net, i === 0 || i === firstDrawn, settings.tolerance))}</section>`;
+  const note =
+    omitted ??
+    "Each chart shows a net's own signal while its neighbours hold still. Its error also counts their crosstalk, so it can be larger than the difference shown.";
+  return html`<section><h2>The worst nets</h2><p class="faint">${clipped(note)}</p>
+${closeUps.map((net, i) => closeUp(net, i === 0 || i === firstDrawn, settings))}</section>`;
 }
 
 export function netSections(page: Page): Content {

@@ -22,11 +22,11 @@ export interface PageNet {
 export interface PinResponse {
   readonly driver: string;
   readonly pin: string;
-  readonly sourceOhms: number;
+  readonly ohms: number;
   readonly hertz: readonly number[];
   readonly original: readonly number[];
   readonly reduced: readonly number[];
-  readonly error: readonly number[];
+  readonly difference: readonly number[];
 }
 
 export interface CloseUp {

@@ -1,0 +1,113 @@
+import type { Design, Scope } from "../network/design.js";
+import { findNets } from "../network/nets.js";
+import { DRIVER, GROUND, type Network, PIN, type Reduction } from "../network/network.js";
+import { oneNet } from "../network/one-net.js";
+import { isDrawable, type Schematic } from "../report/html/drawing.js";
+import { worstFirst } from "../report/html/nets.js";
+import type { CloseUp, PageNet, PinResponse } from "../report/html/page.js";
+import type { Settings } from "../settings.js";
+import { measure } from "../verify/measure.js";
+import { type FrequencyResponse, frequencyResponses } from "../verify/response.js";
+import { align, renumbered } from "./align.js";
+
+const WORST_NETS = 5;
+/** The worst nets tend to be large, so the worst few that are small enough to draw come after them. */
+const SMALL_NETS = 3;
+const SMALL_NET_ELEMENTS = 60;
+
+function chosen(nets: readonly PageNet[]): PageNet[] {
+  const ranked = worstFirst(
+    nets.filter((net) => net.error !== 0 || net.elementsAfter !== net.elementsBefore),
+  );
+  const small = ranked.filter((net) => net.elementsBefore <= SMALL_NET_ELEMENTS);
+  return [...new Set([...ranked.slice(0, WORST_NETS), ...small.slice(0, SMALL_NETS)])];
+}
+
+/** The connected piece that each name stands for. Where a net is in several pieces, the one with the worst error. */
+function piecesNamed(scope: Scope, netOf: Int32Array, errors: Float64Array): Map<string, number> {
+  const pieces = new Map<string, number>();
+  let seen = 0;
+  netOf.forEach((piece, node) => {
+    if (piece < seen) return;
+    seen++;
+    const name = scope.netName(node);
+    if (errors[piece] > (errors[pieces.get(name) ?? -1] ?? -1)) pieces.set(name, piece);
+  });
+  return pieces;
+}
+
+function schematic(network: Network, netOf: Int32Array, root: number, names: readonly string[]): Schematic {
+  const net = oneNet(network, netOf, netOf[root]);
+  return { network: net.network, names: net.nodes.map((node) => names[node]), root: net.nodes.indexOf(root) };
+}
+
+/** A scope and its reduction, in one numbering. */
+interface Twins {
+  readonly scope: Scope;
+  readonly netOf: Int32Array;
+  readonly reduction: Reduction;
+  readonly reducedNames: readonly string[];
+}
+
+function drawingsOf(
+  { scope, netOf, reduction, reducedNames }: Twins,
+  piece: number,
+  driver?: number,
+): CloseUp["drawings"] {
+  const firstWith = (role: number): number =>
+    netOf.findIndex((net, node) => net === piece && (scope.network.role[node] & role) !== 0);
+  const root = driver ?? [DRIVER, PIN].map(firstWith).find((node) => node >= 0);
+  if (root === undefined || reduction.map[root] === GROUND) return undefined;
+  const before = schematic(scope.network, netOf, root, scope.nodeNames);
+  if (!isDrawable(before.network)) return undefined;
+  const after = schematic(
+    reduction.network,
+    findNets(reduction.network).netOf,
+    reduction.map[root],
+    reducedNames,
+  );
+  return isDrawable(after.network) ? [before, after] : undefined;
+}
+
+function withNames(response: FrequencyResponse, names: readonly string[]): PinResponse {
+  return { ...response, driver: names[response.driver], pin: names[response.pin] };
+}
+
+function closeUpsIn(scope: Scope, reduced: Scope, nets: readonly PageNet[], settings: Settings): CloseUp[] {
+  const alignment = align(scope, reduced);
+  if (alignment.lost.length > 0) return [];
+  const reduction = renumbered(scope.network, reduced.network, alignment);
+  const reducedNames = new Array<string>(alignment.nodeCount).fill("");
+  alignment.numberOf.forEach((number, node) => {
+    reducedNames[number] = reduced.nodeNames[node];
+  });
+  const twins = { scope, netOf: findNets(scope.network).netOf, reduction, reducedNames };
+  const measurement = measure(scope.network, reduction, settings);
+  const named = piecesNamed(scope, twins.netOf, measurement.errors);
+  const found = nets.filter((net) => named.has(net.name));
+  const pieces = found.map((net) => named.get(net.name) ?? -1);
+  return frequencyResponses(scope.network, reduction, settings, measurement, pieces).map((response, i) => ({
+    net: found[i],
+    response: response && withNames(response, scope.nodeNames),
+    drawings: drawingsOf(twins, pieces[i], response?.driver),
+  }));
+}
+
+/** The responses and drawings of the worst nets, from the two netlists as a reader finds them. */
+export function closeUps(
+  original: Design,
+  reduced: Design,
+  nets: readonly PageNet[],
+  settings: Settings,
+): CloseUp[] {
+  const wanted = chosen(nets);
+  const found = original.scopes.flatMap((scope) => {
+    const own = wanted.filter((net) => net.scope === scope.name);
+    const twin =
+      own.length > 0 && reduced.scopes.find(({ name }) => name.toLowerCase() === scope.name.toLowerCase());
+    return twin ? closeUpsIn(scope, twin, own, settings) : [];
+  });
+  return found
+    .filter(({ response, drawings }) => response || drawings)
+    .sort((a, b) => wanted.indexOf(a.net) - wanted.indexOf(b.net));
+}
