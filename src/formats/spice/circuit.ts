@@ -13,7 +13,7 @@ export interface Part {
   readonly nodeOf: Int32Array;
   /** For an inlined block: the place of the X card in the circuit's own block that leads to it. Else −1. */
   readonly call: number;
-  /** What its inner nodes' names start with. */
+  /** The path to it, as in `x1.x2.`. */
   readonly prefix: string;
 }
 
@@ -59,6 +59,13 @@ export class Circuit {
   nameOf(node: number): string {
     const id = this.nameIds.data[node];
     return id >= 0 ? this.block.nodes.name(id) : this.extraNames.name(-1 - id);
+  }
+
+  /** The index in `groundNames` of the grounded end of an element. */
+  groundOf(kind: number, element: number): number {
+    const { nodeOf } = this.parts[this.origins[kind].part.data[element]];
+    const row = this.origins[kind].row.data[element];
+    return -1 - Math.min(nodeOf[this.deck.parasitics.a.data[row]], nodeOf[this.deck.parasitics.b.data[row]]);
   }
 
   /** `wish`, or if any node or card could mean that, a name like it. It is taken from then on. */
@@ -124,7 +131,7 @@ export class Circuit {
 
   private inline(caller: Part, { name, device, target }: Instance): void {
     const { deck } = this;
-    const prefix = `${caller.prefix}${name}_`;
+    const prefix = `${caller.prefix}${name}.`;
     const nodeOf = ints(target.nodes.size);
     // Ports are a block's first nodes.
     const actual = deck.devices.nodesOf(device);
