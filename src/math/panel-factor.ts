@@ -5,7 +5,9 @@
 //
 // With positive weights nothing is subtracted (Grassmann, Taksar and Heyman), so no digits are lost.
 import { floats, ints } from "./arrays.js";
-import { MAX_PANEL_WIDTH, type Panels } from "./sparse-pattern.js";
+import { MAX_PANEL_WIDTH, type Panels, type SparsePattern } from "./sparse-pattern.js";
+
+export type Values = ArrayLike<number>;
 
 const NONE = -1;
 
@@ -31,6 +33,21 @@ export abstract class PanelFactor {
 
   /** Turns a panel's weights into shares and its shunts into pivots, and passes the shunts on. */
   protected abstract finishPanel(panel: number): void;
+
+  /** Takes in one part of the matrix: 0 is the real one, 1 the imaginary. */
+  protected scatter(
+    { size, order, slot, count }: SparsePattern,
+    weight: Values,
+    shunt: Values,
+    part: number,
+  ): void {
+    const { entries, pivots, parts } = this;
+    for (let k = 0; k < size; k++) pivots[parts * k + part] = shunt[order[k]];
+    for (let i = 0; i < count; i++) {
+      if (slot[i] >= 0) entries[parts * slot[i] + part] += weight[i];
+      else if (slot[i] < -1) pivots[parts * (-2 - slot[i]) + part] += weight[i];
+    }
+  }
 
   protected factor(): void {
     const { count, firstColumn, firstRow, firstEntry, rows, panelOf } = this.panels;
@@ -58,6 +75,7 @@ export abstract class PanelFactor {
         }
         source = following;
       }
+      if (panel >= this.panels.eliminated) continue;
       this.finishPanel(panel);
       const below = firstRow[panel] + width;
       if (below + 1 >= firstRow[panel + 1]) continue;

@@ -8,6 +8,7 @@ const MAX_FILL = 2.5e8;
 const MAX_WORK = 3e11;
 export const MAX_PANEL_WIDTH = 48;
 const NONE = -1;
+const NO_PORTS = new Int32Array(0);
 
 /**
  * Where the factor of a matrix has entries: the order of elimination, and the factor's columns in
@@ -32,16 +33,18 @@ export class SparsePattern {
   /** For each edge, its entry in the panels; or −2 − position if it goes to ground; or −1 if ignored. */
   readonly slot: Int32Array;
 
+  /** `ports` come last in the order and are not eliminated: see `SchurComplement`. */
   constructor(
     readonly size: number,
     a: Int32Array,
     b: Int32Array,
     readonly count: number,
+    readonly ports: Int32Array = NO_PORTS,
   ) {
     const graph = adjacencyOf(size, a, b, count);
-    this.order = fillReducingOrder(graph);
+    this.order = fillReducingOrder(graph, ports);
     const position = positionsIn(this.order);
-    this.panels = new Panels(graph, this.order, position);
+    this.panels = new Panels(graph, this.order, position, size - ports.length);
     this.fill = this.panels.fill;
     this.work = this.panels.work;
     this.slot = ints(count);
@@ -61,6 +64,8 @@ export class SparsePattern {
 
 export class Panels {
   count = 0;
+  /** The first this many panels hold the nodes that are eliminated, and the rest hold ports. */
+  eliminated = 0;
   fill = 0;
   work = 0;
   readonly firstColumn: Int32Array;
@@ -69,7 +74,7 @@ export class Panels {
   readonly panelOf: Int32Array;
   rows: Int32Array;
 
-  constructor(graph: Adjacency, order: Int32Array, position: Int32Array) {
+  constructor(graph: Adjacency, order: Int32Array, position: Int32Array, firstPort: number) {
     const { size, start, neighbour } = graph;
     this.firstColumn = ints(size + 1);
     this.firstRow = ints(size + 1);
@@ -86,6 +91,7 @@ export class Panels {
       const from = start[order[column]];
       const to = start[order[column] + 1];
       let fits = open >= 0 && listedBy[column] === open && column - firstColumn[open] < MAX_PANEL_WIDTH;
+      if (column === firstPort) fits = false;
       for (let p = from; fits && p < to; p++) {
         fits = position[neighbour[p]] < column || listedBy[position[neighbour[p]]] === open;
       }
@@ -110,6 +116,7 @@ export class Panels {
         sortRange(this.rows, firstRow[open + 1] + 1, firstRow[open + 2]);
       }
       this.addColumn(column);
+      if (column < firstPort) this.eliminated = this.count;
     }
   }
 
