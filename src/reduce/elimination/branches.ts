@@ -87,7 +87,8 @@ export class Branches {
     const mask = table.length - 1;
     const mixed = Math.imul(Math.imul(low, 0x9e3779b1) ^ high, 0x85ebca6b);
     let slot = (mixed ^ (mixed >>> 15)) & mask;
-    while (table[slot] !== 0 && (a[table[slot] - 1] !== low || b[table[slot] - 1] !== high)) slot = (slot + 1) & mask;
+    while (table[slot] !== 0 && (a[table[slot] - 1] !== low || b[table[slot] - 1] !== high))
+      slot = (slot + 1) & mask;
     return slot;
   }
 

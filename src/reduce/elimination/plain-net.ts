@@ -53,7 +53,8 @@ export class PlainNet {
     this.isResistive = this.shortsToGround.length === 0;
     for (let i = 0; i < branches.count; i++) {
       if (branches.siemens[i] < 0) this.isResistive = false;
-      if (branches.siemens[i] < 0 || branches.farads[i] < 0) isHeld[branches.a[i]] = isHeld[branches.b[i]] = 1;
+      if (branches.siemens[i] < 0 || branches.farads[i] < 0)
+        isHeld[branches.a[i]] = isHeld[branches.b[i]] = 1;
       if (branches.b[i] === nodeCount) totalFarads += Math.abs(branches.farads[i]);
     }
     isHeld[nodeCount] = 1;
@@ -143,8 +144,7 @@ function standInsOf({ nodeCount, role, resistors }: Network): Int32Array {
 export function oncePerNetwork<T>(build: (network: Network) => T): (network: Network) => T {
   const built = new WeakMap<Network, T>();
   return (network) => {
-    const value = built.get(network) ?? build(network);
-    built.set(network, value);
-    return value;
+    if (!built.has(network)) built.set(network, build(network));
+    return built.get(network) as T;
   };
 }

@@ -3,6 +3,7 @@
 import FlatQueue from "flatqueue";
 import { bytes, floats, ints } from "../../math/arrays.js";
 import { type Branches, NONE } from "./branches.js";
+import { guessError, type Scale } from "./error-guess.js";
 import { StarMesh } from "./star-mesh.js";
 
 /** A net to eliminate nodes from. */
@@ -13,9 +14,7 @@ export interface Start {
   readonly debt: Float64Array;
 }
 
-export interface Rules {
-  readonly omega: number;
-  readonly totalFarads: number;
+export interface Rules extends Scale {
   readonly forTimer: boolean;
   /** A node stays if its own error and its debt come to more than this. */
   readonly limit: number;
@@ -31,29 +30,10 @@ export interface Outcome {
 /** Just under one, so that of two points of equal size the one with fewer elements wins. */
 const NODE = 1 - 2 ** -10;
 /** Up to this degree a node is ranked by the elements that it would add, and beyond by its degree alone. */
-const COUNTED_DEGREE = +(process.env.CD ?? 8);
+const COUNTED_DEGREE = 20;
 /** A run ends after this many updates of a branch, plus so many for each branch that it began with. */
 const WORK = 4e7;
 const WORK_A_BRANCH = 10;
-
-/**
- * The volts that a pin may be off by, for each volt of drive, without the node that `mesh` looks at.
- * The node's charge arrives τ too early. That matters as far as the charge is a large share of what a
- * driver sees, or the voltage differs across the node's neighbours, or a resistor to ground drains it.
- */
-export function errorOfStep(mesh: StarMesh, { omega, totalFarads }: Rules): number {
-  const lag = omega * mesh.timeConstant;
-  if (lag === 0) return 0;
-  let strongest = 0;
-  let second = 0;
-  for (let i = 0; i < mesh.rays; i++) {
-    second = Math.max(second, Math.min(strongest, mesh.raySiemens[i]));
-    strongest = Math.max(strongest, mesh.raySiemens[i]);
-  }
-  const share = Math.max(totalFarads > 0 ? mesh.groundFarads / totalFarads : 0, Math.sqrt(lag));
-  const across = second > 0 ? Math.min(1, (omega * totalFarads) / second) : 0;
-  return lag * (share + across + (mesh.groundSiemens > 0 ? 1 : 0));
-}
 
 export function eliminateToBestPoint(start: Start, rules: Rules): Outcome {
   const run = new Run(start, rules);
@@ -116,7 +96,7 @@ class Run {
       if (this.isSettled[node] || priority !== this.priority[node]) continue;
       mesh.look(node);
       if (!(mesh.siemens > 0) || (rules.forTimer && !mesh.suitsTimer)) continue;
-      const error = this.debt[node] + errorOfStep(mesh, rules);
+      const error = this.debt[node] + guessError(mesh.lump, rules);
       this.isSettled[node] = 1;
       if (error > rules.limit) {
         this.to = Math.min(this.to, error);
@@ -154,12 +134,12 @@ class Run {
     if (this.isSettled[node]) return;
     const { mesh } = this;
     const degree = mesh.degree[node];
-    let growth = (degree * (degree - 5)) / +(process.env.DV ?? 4);
+    let growth = (degree * (degree - 5)) / 4;
     let error = this.debt[node];
     if (degree <= COUNTED_DEGREE) {
       mesh.look(node);
       growth = mesh.growth;
-      error += errorOfStep(mesh, this.rules);
+      error += guessError(mesh.lump, this.rules);
     }
     this.priority[node] = growth + (error > 0 ? 0.1 / (1 + error ** -0.25) : 0);
     this.queue.push(node, this.priority[node]);

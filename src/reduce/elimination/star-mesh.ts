@@ -7,6 +7,7 @@
 // so that no charge is lost.
 import { ints } from "../../math/arrays.js";
 import { type Branches, NONE } from "./branches.js";
+import type { Lump } from "./error-guess.js";
 
 /** Where the last term goes: nowhere, into capacitors that are there anyway, or between all neighbours. */
 export type ExactTerm = "never" | "absorbed" | "always";
@@ -74,6 +75,22 @@ export class StarMesh {
 
   get timeConstant(): number {
     return Math.abs(this.farads + this.groundFarads) / (this.siemens + this.groundSiemens);
+  }
+
+  get lump(): Lump {
+    let strongest = 0;
+    let second = 0;
+    for (let i = 0; i < this.rays; i++) {
+      second = Math.max(second, Math.min(strongest, this.raySiemens[i]));
+      strongest = Math.max(strongest, this.raySiemens[i]);
+    }
+    const ohmsAcross = second > 0 ? 1 / second : 0;
+    return {
+      farads: this.groundFarads,
+      seconds: this.timeConstant,
+      ohmsAcross,
+      leaks: this.groundSiemens > 0,
+    };
   }
 
   /** Whether a timer could take the result: it would have no more loops, and no capacitor within the net. */

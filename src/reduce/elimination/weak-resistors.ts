@@ -54,7 +54,8 @@ function strongestTree(branches: Branches): { upward: Int32Array; depth: Int32Ar
       for (let end = head[node]; end !== NONE; end = next[end]) {
         const branch = end >> 1;
         const other = a[branch] + b[branch] - node;
-        if (depth[other] > 0 || siemens[branch] <= (upward[other] === NONE ? 0 : siemens[upward[other]])) continue;
+        if (depth[other] > 0 || siemens[branch] <= (upward[other] === NONE ? 0 : siemens[upward[other]]))
+          continue;
         upward[other] = branch;
         queue.push(other, -siemens[branch]);
       }
