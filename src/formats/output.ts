@@ -108,3 +108,7 @@ export async function withOutputs<T>(work: (create: typeof createOutput) => Prom
     for (const output of outputs) output.abort();
   }
 }
+
+export async function writeAll(output: Output, pieces: Iterable<Uint8Array>): Promise<void> {
+  for (const piece of pieces) await output.write(piece);
+}

@@ -6,11 +6,11 @@ export interface LoadedDesign extends Design {
   readonly source: Pick<Input, "name" | "size" | "included">;
 }
 
-/** Reads a whole netlist of any format into memory. SPICE nodes that match `keep` are pins. */
+/** Reads a whole netlist of any format into memory. Nodes that match `keep` are pins. */
 export async function readDesign(input: Input, keep: readonly string[] = []): Promise<LoadedDesign> {
   const design =
     input.format === "spef"
-      ? await (await import("../formats/spef/design.js")).loadSpef(input)
+      ? await (await import("../formats/spef/design.js")).loadSpef(input, keep)
       : await (await import("../formats/spice/design.js")).loadSpice(input, keep);
   return { ...design, source: input };
 }

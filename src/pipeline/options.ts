@@ -78,11 +78,49 @@ function checkMethod({ method = "auto", tau, blockSize, order }: MethodOptions):
   demandCount("--order", order, 100);
 }
 
+/** A knob turns the enforcement off, so one that would do nothing else must not pass. */
+function checkKnobs({ method = "auto", tau, blockSize, order }: MethodOptions): void {
+  const knobs = [
+    { flag: "--tau", value: tau, methods: ["ticer"] },
+    { flag: "--block-size", value: blockSize, methods: ["liao-dai"] },
+    { flag: "--order", value: order, methods: ["y-delta", "prima"] },
+  ].filter(({ value }) => value !== undefined);
+  demand(
+    knobs.length < 2,
+    `${knobs.map(({ flag }) => flag).join(" and ")} belong to different methods. Give one.`,
+  );
+  for (const { flag, methods } of knobs) {
+    demand(
+      method === "auto" || methods.includes(method),
+      `${flag} is a knob of ${methods.join(" and ")}, not of ${method}. Leave it out.`,
+    );
+  }
+}
+
+function checkGrid(options: PromiseOptions & MethodOptions & GridOptions): void {
+  const { powerGrid, keepLoads, fmax, riseTime, rTolerance, method, tau, blockSize, order } = options;
+  demand(!keepLoads || !!powerGrid, "--keep-loads is for power grids. Add --power-grid.");
+  if (!powerGrid) return;
+  const unused = {
+    "--fmax": fmax,
+    "--rise-time": riseTime,
+    "--r-tolerance": rTolerance?.ohms || rTolerance?.share,
+    "--method": method !== "auto" && method,
+    "--tau": tau,
+    "--block-size": blockSize,
+    "--order": order,
+  };
+  for (const [flag, value] of Object.entries(unused)) {
+    demand(!value, `${flag} does not apply to --power-grid, which --tolerance alone steers. Leave it out.`);
+  }
+}
+
 /** Checks the options, and fills in the defaults. */
 export function settingsFrom(options: PromiseOptions & MethodOptions & GridOptions): Settings {
   checkPromise(options);
   checkMethod(options);
-  demand(!options.keepLoads || !!options.powerGrid, "--keep-loads is for power grids. Add --power-grid.");
+  checkKnobs(options);
+  checkGrid(options);
   const { fmax, riseTime, tolerance, rTolerance, method, tau, blockSize, order, allowNegative } = options;
   return {
     ...DEFAULT_SETTINGS,

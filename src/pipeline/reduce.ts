@@ -1,9 +1,9 @@
 import { availableParallelism } from "node:os";
 import { refuseClashes } from "../formats/destination.js";
 import { type Input, openInput } from "../formats/input.js";
-import { type createOutput, type Output, withOutputs } from "../formats/output.js";
+import { type createOutput, type Output, withOutputs, writeAll } from "../formats/output.js";
 import type { Format } from "../network/design.js";
-import { jsonReport } from "../report/json.js";
+import { jsonPieces } from "../report/json.js";
 import { isSetByHand, type Settings } from "../settings.js";
 import type { Job, NetOutcome, Outcome } from "./job.js";
 import {
@@ -75,11 +75,15 @@ async function run(job: Job, options: ReduceOptions, map: Output | undefined): P
 
 /** Refuses options that are wrong whatever the input is. */
 export function checkReduceOptions(options: ReduceOptions): void {
-  const { jobs, to, skip = [], powerGrid } = options;
+  const { jobs, to, skip = [], powerGrid, method, allowNegative } = options;
   settingsFrom(options);
   demandCount("--jobs", jobs, 1024);
   demand([undefined, "spice", "dspf"].includes(to), `--to cannot be "${to}". Use spice or dspf.`);
   demand(Array.isArray(skip), "skip must be an array of globs.");
+  demand(
+    method !== "prima" || !!allowNegative,
+    "--method prima makes negative elements. Add --allow-negative.",
+  );
   demand(!powerGrid || !to, "--power-grid reads and writes SPICE. Leave --to out.");
 }
 
@@ -98,7 +102,8 @@ function describe(job: Job, options: ReduceOptions, outcome: Outcome, start: num
   const { input, output, settings } = job;
   let worst: NetOutcome | null = null;
   for (const net of outcome.nets) if (!worst || net.error > worst.error) worst = net;
-  const { before, after, nets, ...rest } = outcome;
+  const { before, after, nets, warnings, ...rest } = outcome;
+  const isOverLimit = isSetByHand(settings) && worst !== null && worst.error > settings.tolerance;
   return {
     input: input.name,
     output: output.path ?? "standard output",
@@ -110,6 +115,9 @@ function describe(job: Job, options: ReduceOptions, outcome: Outcome, start: num
     after: sized(after, output.bytesWritten),
     worst,
     ...rest,
+    warnings: isOverLimit
+      ? [...warnings, "the error is above --tolerance, which a knob set by hand does not enforce"]
+      : warnings,
     seconds: (performance.now() - start) / 1000,
     nets,
   };
@@ -136,7 +144,7 @@ async function reduceInput(
   const start = performance.now();
   const outcome = await run(job, options, map === undefined ? undefined : create(map));
   const result = describe(job, options, outcome, start);
-  if (report !== undefined) await create(report).write(jsonReport("reduce", result));
+  if (report !== undefined) await writeAll(create(report), jsonPieces("reduce", result));
   if (recording) {
     const { reducePage } = await import("./page.js");
     await create(html).write(

@@ -1,8 +1,8 @@
 import { refuseClashes } from "../formats/destination.js";
 import type { Input } from "../formats/input.js";
-import { withOutputs } from "../formats/output.js";
+import { withOutputs, writeAll } from "../formats/output.js";
 import type { Format } from "../network/design.js";
-import { jsonReport } from "../report/json.js";
+import { jsonPieces } from "../report/json.js";
 import type { Settings } from "../settings.js";
 import { passivityWarnings } from "./input-passivity.js";
 import { readDesign, withInput } from "./load.js";
@@ -54,11 +54,15 @@ async function checkNets(
 ): Promise<Verdict> {
   const [first, second] = [await readDesign(original, options.keep), await readDesign(reduced, options.keep)];
   const { nets, faults } = verifyDesign(first, second, settings, options.onProgress);
+  const known = new Set(first.warnings);
+  const newWarnings = second.warnings
+    .filter((text) => !known.has(text))
+    .map((text) => (text.startsWith(reduced.name) ? text : `${reduced.name}: ${text}`));
   return {
     before: sizeOfDesign(first),
     after: sizeOfDesign(second),
     faults,
-    warnings: [...new Set([...first.warnings, ...passivityWarnings(first), ...second.warnings])],
+    warnings: first.warnings.concat(passivityWarnings(first), newWarnings),
     nets: nets.sort((a, b) => b.error - a.error || 0),
   };
 }
@@ -120,7 +124,7 @@ function writeReports(
 ): Promise<void> {
   const { report, html, keep, keepLoads } = options;
   return withOutputs(async (create) => {
-    if (report !== undefined) await create(report).write(jsonReport("verify", result));
+    if (report !== undefined) await writeAll(create(report), jsonPieces("verify", result));
     if (html === undefined) return;
     const { verifyPage } = await import("./page.js");
     const findings = { ...result, faults: result.faults.map(describeFault) };

@@ -40,6 +40,9 @@ test.each([
   [{ order: 1.5 }, "--order"],
   [{ tau: -1 }, "--tau"],
   [{ keepLoads: true }, "--power-grid"],
+  [{ powerGrid: true, fmax: 1e9 }, "does not apply"],
+  [{ tau: 1e-12, order: 2 }, "different methods"],
+  [{ tau: 1e-12, method: "two-port" as const }, "knob of ticer"],
 ])("%j is refused", (options, message) => {
   expect(() => settingsFrom(options)).toThrow(message);
 });
