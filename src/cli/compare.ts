@@ -1,9 +1,9 @@
 import { basename } from "node:path";
 import type { CommandModule, InferredOptionTypes } from "yargs";
 import { refuseClashes } from "../formats/destination.js";
-import type { Counts } from "../network/counts.js";
 import type { CompareResult } from "../pipeline/compare.js";
 import { percentRemoved } from "../report/browser/units.js";
+import { passivityWord, sizeColumns } from "../report/comparison.js";
 import { jsonReport } from "../report/json.js";
 import {
   GRID_FLAGS,
@@ -29,26 +29,20 @@ const FLAGS = { ...OUTPUT_FLAGS, ...PROMISE, ...JOBS_FLAG };
 
 type Flags = InferredOptionTypes<typeof FLAGS> & { input: string };
 
-function sizeCells(size: Counts & { readonly elements: number }): string[] {
-  const { nodes, resistors, groundCapacitors, couplings, inductors, mutuals, elements } = size;
-  return [nodes, resistors, groundCapacitors + couplings, inductors, mutuals, elements].map(grouped);
-}
-
-function methodTable({ before, methods }: CompareResult): string[] {
+function methodTable({ before, methods, inputPassive }: CompareResult): string[] {
   const rows = [["method", "nodes", "R", "C", "L", "K", "elements", "removed", "error", "passive", "time"]];
   const skipped: string[][] = [];
-  rows.push(["(original)", ...sizeCells(before)]);
+  rows.push(["(original)", ...sizeColumns(before).map(grouped), "", "", passivityWord(inputPassive)]);
   for (const row of methods) {
     if ("skipped" in row) skipped.push([row.method, row.skipped]);
     else {
-      const passive = row.passive === null ? "not tested" : row.passive ? "yes" : "no";
       const removed = percentRemoved(before.elements, row.elements);
       rows.push([
         row.method,
-        ...sizeCells(row),
+        ...sizeColumns(row).map(grouped),
         removed,
         percent(row.error),
-        passive,
+        passivityWord(row.passive),
         `${row.seconds.toFixed(2)} s`,
       ]);
     }

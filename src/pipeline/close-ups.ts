@@ -15,10 +15,10 @@ const WORST_NETS = 5;
 const SMALL_NETS = 3;
 const SMALL_NET_ELEMENTS = 60;
 
-function chosen(nets: readonly PageNet[]): PageNet[] {
-  const ranked = worstFirst(
-    nets.filter((net) => net.error !== 0 || net.elementsAfter !== net.elementsBefore),
-  );
+function chosen(nets: readonly PageNet[], tolerance: number): PageNet[] {
+  const isChanged = (net: PageNet): boolean =>
+    net.elementsAfter !== net.elementsBefore || net.error > tolerance / 100;
+  const ranked = worstFirst(nets.filter(isChanged));
   const small = ranked.filter((net) => net.elementsBefore <= SMALL_NET_ELEMENTS);
   return [...new Set([...ranked.slice(0, WORST_NETS), ...small.slice(0, SMALL_NETS)])];
 }
@@ -100,7 +100,7 @@ export function closeUps(
   nets: readonly PageNet[],
   settings: Settings,
 ): CloseUp[] {
-  const wanted = chosen(nets);
+  const wanted = chosen(nets, settings.tolerance);
   const found = original.scopes.flatMap((scope) => {
     const own = wanted.filter((net) => net.scope === scope.name);
     const twin =

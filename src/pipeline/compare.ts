@@ -12,13 +12,13 @@ import type {
   RunFigures,
   SkippedMethod,
   SweepPoint,
-} from "../report/html/page.js";
+} from "../report/comparison.js";
 import { METHOD_NAMES, type MethodName, type Settings } from "../settings.js";
 import { nonPassiveNets } from "../verify/passivity.js";
 import type { Job, Outcome } from "./job.js";
 import { readDesign } from "./load.js";
 import { demand, demandCount, type GridOptions, type PromiseOptions, settingsFrom } from "./options.js";
-import { type RecordedOutput, recorded } from "./recording.js";
+import { isLoadable, type RecordedOutput, recorded } from "./recording.js";
 import { type Size, sized } from "./size.js";
 import type { GridOutcome } from "./verify-grid.js";
 
@@ -103,7 +103,7 @@ function refusalOf({ nets }: Outcome, auto: Outcome): string | undefined {
 }
 
 async function isPassive(netlist: Input | undefined): Promise<boolean | null> {
-  if (!netlist) return null;
+  if (!netlist || !isLoadable(netlist)) return null;
   const { scopes } = await readDesign(netlist);
   const corners = scopes.flatMap((scope) => [scope.network, ...scope.otherCorners]);
   return corners.every((network) => nonPassiveNets(network).length === 0);
@@ -167,7 +167,7 @@ async function runAll(
   }
   const { before, warnings } = auto.outcome;
   const about = { input: input.name, format: input.format, settings, before: sized(before, input.size) };
-  return [{ ...about, methods, sweep, warnings }, auto];
+  return [{ ...about, inputPassive: await isPassive(input), methods, sweep, warnings }, auto];
 }
 
 async function comparePage(

@@ -3,6 +3,7 @@ import { delays, effectiveResistance } from "../network/delay.js";
 import { conductorGraph, leastResistiveRoute, ohmsOf } from "../network/graph.js";
 import { findNets } from "../network/nets.js";
 import { oneNet } from "../network/one-net.js";
+import { readable } from "../report/text.js";
 import { findPins, type PinPair } from "./find-pins.js";
 import { loadDesign } from "./load.js";
 
@@ -55,12 +56,12 @@ function trace(pins: PinPair): Omit<PathResult, "warnings"> {
   const { network, nodes } = oneNet(scope.network, netOf, netOf[pins.from]);
   const from = nodes.indexOf(pins.from);
   const to = nodes.indexOf(pins.to);
-  const nameOf = (node: number): string => scope.nodeNames[nodes[node]];
+  const nameOf = (node: number): string => readable(scope.nodeNames[nodes[node]]);
   const route = leastResistiveRoute(conductorGraph(network), from, to);
   const routeResistance = route.reduce((sum, hop) => sum + ohmsOf(hop), 0);
   return {
-    scope: scope.name,
-    net: scope.netName(pins.from),
+    scope: readable(scope.name),
+    net: readable(scope.netName(pins.from)),
     resistance: effectiveResistance(network, from, to),
     ...delays(network, from, to),
     routeResistance,

@@ -3,11 +3,21 @@ import { comparisonSections } from "./html/comparison.js";
 import { wholePage } from "./html/document.js";
 import { gridSections } from "./html/grid.js";
 import { netSections } from "./html/nets.js";
-import type { Page } from "./html/page.js";
+import type { Page, PageNet } from "./html/page.js";
 import { verdict } from "./html/verdict.js";
 
+/** Where all nets are in one subcircuit, the page names it once and not with each net. */
+function withSoleScope(page: Page): Page {
+  const scope = page.nets[0]?.scope;
+  if (!scope || page.nets.some((net) => net.scope !== scope)) return page;
+  const bare = (net: PageNet): PageNet => ({ ...net, scope: "" });
+  const closeUps = page.closeUps?.map((closeUp) => ({ ...closeUp, net: bare(closeUp.net) }));
+  return { ...page, subcircuit: scope, nets: page.nets.map(bare), closeUps };
+}
+
 /** A run as one HTML file, in UTF-8. */
-export function htmlReport(page: Page): Buffer {
+export function htmlReport(run: Page): Buffer {
+  const page = withSoleScope(run);
   const sections = [
     verdict(page),
     page.comparison && comparisonSections(page, page.comparison),

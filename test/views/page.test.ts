@@ -10,6 +10,7 @@ import { htmlReport } from "../../src/report/html.js";
 import { DEFAULT_SETTINGS } from "../../src/settings.js";
 import { folderWith } from "../cli/run.js";
 import { chromiumPath, launch, visit } from "./browser.js";
+import { dataOf } from "./data.js";
 
 const size = (elements: number) => ({ ...noCounts(), nodes: elements, resistors: elements, elements });
 const netOf = (name: string, error: number, elementsBefore = 10): PageNet => ({
@@ -31,12 +32,6 @@ function pageOf(changes: Partial<Page>) {
     nets: [],
     ...changes,
   });
-}
-
-/** The data that the page hands to each of its views of one kind. */
-function dataOf(page: Buffer, view: string) {
-  const blocks = page.toString().matchAll(new RegExp(`data-view="${view}"><script[^>]*>(.*?)</script>`, "g"));
-  return [...blocks].map((match) => JSON.parse(match[1]));
 }
 
 const headlineOf = (page: Buffer) => /class="verdict (\w+)"><h1>(.*?)</.exec(page.toString())?.slice(1);

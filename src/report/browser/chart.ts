@@ -6,6 +6,10 @@ declare const uPlot: typeof Plot;
 
 const CHART_HEIGHT = 250;
 const CHART_FONT = "12px system-ui, sans-serif";
+/** The steps of an axis that counts. */
+export const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6, 7, 8].flatMap((power) =>
+  [1, 2, 5].map((step) => step * 10 ** power),
+);
 
 /** A colour of the style sheet, looked up at each drawing so that it follows light and dark. */
 export function colour(name: string): () => string {

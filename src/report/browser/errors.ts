@@ -1,16 +1,13 @@
 import type Plot from "uplot";
-import { axis, bars, chart, colour, decades, limitLine } from "./chart.js";
+import { axis, bars, chart, colour, decades, limitLine, WHOLE_STEPS } from "./chart.js";
 import type { ErrorCurveData, HistogramData, ResponseData } from "./data.js";
 import { percent, whole, withUnit } from "./units.js";
 
 const Y_AXIS: Plot.Axis = { size: 58 };
-const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6, 7, 8].flatMap((power) =>
-  [1, 2, 5].map((step) => step * 10 ** power),
-);
 
 /** What the legend shows for the value under the pointer. */
 function legend(print: (value: number) => string): Plot.Series.Value {
-  return (_plot, value) => (value === null ? "–" : print(value));
+  return (_plot, value) => (value === null ? "" : print(value));
 }
 
 export function showHistogram(holder: HTMLElement, data: HistogramData): void {
@@ -30,7 +27,7 @@ export function showHistogram(holder: HTMLElement, data: HistogramData): void {
       axis("nets", whole, { ...Y_AXIS, incrs: WHOLE_STEPS }),
     ],
     series: [
-      { label: "error", value: legend(bin) },
+      { label: " ", value: legend(bin) },
       { label: "nets", value: legend(whole), fill: colour("after"), paths: bars(), points: { show: false } },
     ],
     hooks: { draw: [limitLine("tolerance", "x", tolerance)] },
@@ -47,7 +44,7 @@ function frequencyChart(hertz: readonly number[]): {
   return {
     scale: { time: false, distr: 3, range: () => [hertz[0], hertz[hertz.length - 1]] },
     axis: axis("frequency", print, { splits: decades, filter: (_plot, splits) => splits }),
-    series: { label: "at", value: legend(print) },
+    series: { label: " ", value: legend(print) },
   };
 }
 

@@ -1,5 +1,5 @@
 import type Plot from "uplot";
-import { areaOf, axis, chart, colour, decades, limitLine, onCanvas } from "./chart.js";
+import { areaOf, axis, chart, colour, decades, limitLine, onCanvas, WHOLE_STEPS } from "./chart.js";
 import type { TradeOff, TradeOffData } from "./data.js";
 import { percent, whole } from "./units.js";
 
@@ -57,6 +57,22 @@ function drawPoints(plot: Plot, context: CanvasRenderingContext2D, data: TradeOf
   });
 }
 
+/** Sizes that differ tenfold take a logarithmic axis, and others one that is fitted to them. */
+function sizeScale(sizes: readonly number[]): { scale: Plot.Scale; axis: Plot.Axis } {
+  const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
+  const size = 22 + 8 * whole(most).length;
+  if (least > 0 && most > 10 * least) {
+    const bottom = 10 ** Math.floor(Math.log10(least / 1.1));
+    const ticks: Plot.Axis = { size, splits: decades, filter: (_plot, splits) => splits };
+    return { scale: { distr: 3, range: () => [bottom, 1.5 * most] }, axis: axis("elements", whole, ticks) };
+  }
+  const margin = Math.max(1, 0.12 * (most - least));
+  return {
+    scale: { range: [Math.max(0, least - margin), most + margin] },
+    axis: axis("elements", whole, { size, incrs: WHOLE_STEPS }),
+  };
+}
+
 /** Size against error. Errors below a thousandth of the tolerance stand together at the left. */
 export function showTradeOff(holder: HTMLElement, data: TradeOffData): void {
   const points = data.series.flatMap((series) => series.points);
@@ -64,24 +80,24 @@ export function showTradeOff(holder: HTMLElement, data: TradeOffData): void {
   const least = Math.max(data.tolerance / 1000, Math.min(data.tolerance / 10, ...errors));
   const floor = 10 ** Math.floor(Math.log10(least));
   const range: Plot.Range.MinMax = [floor / 1.5, 2.5 * Math.max(data.tolerance, ...errors)];
-  const most = Math.max(1, ...points.map((point) => point.elements));
+  const y = sizeScale(points.map((point) => point.elements));
   const tick = (error: number): string =>
     (error < 1.01 * floor && errors.some((other) => other < floor) ? "≤ " : "") + percent(error);
   const draw = (plot: Plot): void => onCanvas(plot, (context) => drawPoints(plot, context, data, floor));
   const options = {
     scales: {
       x: { time: false, distr: 3, range: () => range },
-      y: { range: [0, 1.1 * most] },
+      y: y.scale,
     } satisfies Plot.Scales,
     axes: [
       axis("worst measured error", tick, { splits: decades, filter: (_plot, splits) => splits }),
-      axis("elements", whole, { size: 18 + 8 * whole(most).length }),
+      y.axis,
     ],
     series: [{}, { show: false }],
     legend: { show: false },
     cursor: { show: false },
     hooks: { draw: [limitLine("tolerance", "x", data.tolerance), draw] },
   };
-  const corners = [range.map(Number), [0, most]] satisfies Plot.AlignedData;
+  const corners = [range.map(Number), [1, 1]] satisfies Plot.AlignedData;
   chart(holder, options, corners, 320);
 }

@@ -1,32 +1,38 @@
 import type { TradeOffData } from "../browser/data.js";
 import { percent, whole, withUnit } from "../browser/units.js";
+import {
+  type Comparison,
+  type MeasuredMethod,
+  passivityWord,
+  type SweepPoint,
+  sizeColumns,
+} from "../comparison.js";
 import { view } from "./document.js";
 import { type Content, clipped, html, type Markup, shareBar, table } from "./markup.js";
-import type { Comparison, MeasuredMethod, Page, SweepPoint } from "./page.js";
+import type { Page } from "./page.js";
 
 /** In the order of the lines in the chart. */
 const LINE_CLASSES = ["after", "second", "good"];
 
-function methodTable({ before, settings }: Page, { methods }: Comparison): Markup {
+function passiveCell(passive: boolean | null): Markup {
+  return html`<span class="${passive === false ? "bad" : ""}">${passivityWord(passive)}</span>`;
+}
+
+function methodTable({ before, settings }: Page, { methods, inputPassive }: Comparison): Markup {
   const rows = methods.map((row): Content[] => {
     if ("skipped" in row) return [row.method, `skipped: ${clipped(row.skipped)}`];
     return [
       row.method,
-      ...[row.nodes, row.resistors, row.groundCapacitors + row.couplings, row.inductors, row.mutuals].map(
-        whole,
-      ),
-      whole(row.elements),
+      ...sizeColumns(row).map(whole),
       shareBar(before.elements, row.elements),
       html`<span class="${row.error <= settings.tolerance ? "" : "bad"}">${percent(row.error)}</span>`,
-      row.passive === null ? "not tested" : row.passive ? "yes" : html`<span class="bad">no</span>`,
+      passiveCell(row.passive),
       `${row.seconds.toFixed(2)} s`,
     ];
   });
-  return table(
-    ["Method", "Nodes", "R", "C", "L", "K", "Elements", "Removed", "Error", "Passive", "Time"],
-    ["Method"],
-    rows,
-  );
+  const original = ["(original)", ...sizeColumns(before).map(whole), "", "", passiveCell(inputPassive), ""];
+  const headings = ["Method", "Nodes", "R", "C", "L", "K", "Elements", "Removed", "Error", "Passive", "Time"];
+  return table(headings, ["Method"], [original, ...rows]);
 }
 
 function methodChart({ before, settings }: Page, { methods }: Comparison): Markup {

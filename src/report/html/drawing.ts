@@ -27,7 +27,7 @@ interface Layout {
 const MOST_NODES = 32;
 const MOST_BRANCHES = 48;
 const COLUMN = 92;
-const ROW = 84;
+const ROW = 80;
 const MARGIN = 46;
 const LONGEST_LABEL = 14;
 
@@ -124,8 +124,8 @@ function nodeMarks({ network, names }: Schematic, node: number, { x, y }: Place)
     shunts !== "" &&
       html`<path d="M${x} ${y}v14${plates}m-4 0h8l-4 4z"/><text x="${x}" y="${y + 39}">${shunts}</text>`,
     coupled !== 0 &&
-      html`<text class="coupling" x="${x}" y="${y - (isPin ? 21 : 9)}">+${withUnit(coupled, "F")}</text>`,
-    isPin && html`<text class="name" x="${x}" y="${y - 9}">${label}</text>`,
+      html`<text class="coupling" x="${x}" y="${y - (isPin ? 23 : 9)}">+${withUnit(coupled, "F")}</text>`,
+    isPin && html`<text class="name" x="${x}" y="${y - 11}">${label}</text>`,
     html`<circle class="${isPin ? "pin" : ""}" cx="${x}" cy="${y}" r="${isPin ? 4.5 : 2.5}"/>`,
   ]}</g>`;
 }

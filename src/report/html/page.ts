@@ -1,6 +1,7 @@
 // What a page shows, whichever command wrote it. Names may still be bytes: the page decodes them.
 import type { Counts } from "../../network/counts.js";
 import type { Settings } from "../../settings.js";
+import type { Comparison } from "../comparison.js";
 import type { Schematic } from "./drawing.js";
 
 export interface PageSize extends Counts {
@@ -51,36 +52,6 @@ export interface GridFigures {
   readonly otherLoadsError: number;
 }
 
-export interface RunFigures extends Counts {
-  readonly elements: number;
-  /** The share of the input's elements that went. */
-  readonly removed: number;
-  /** The worst measured error: 0.01 is 1%. */
-  readonly error: number;
-  readonly seconds: number;
-}
-
-export interface MeasuredMethod extends RunFigures {
-  readonly method: string;
-  /** Null if the result is too large to load and test. */
-  readonly passive: boolean | null;
-}
-
-export interface SkippedMethod {
-  readonly method: string;
-  readonly skipped: string;
-}
-
-export interface SweepPoint extends RunFigures {
-  readonly fmax: number;
-  readonly tolerance: number;
-}
-
-export interface Comparison {
-  readonly methods: readonly (MeasuredMethod | SkippedMethod)[];
-  readonly sweep: readonly SweepPoint[];
-}
-
 /** The flags that shape a run but are no part of its `Settings`. */
 export interface PageFlags {
   readonly keep?: readonly string[];
@@ -115,6 +86,8 @@ export interface Page extends Findings, Pictures {
   readonly original: string;
   /** Undefined where the result was not kept, as in a comparison. */
   readonly reduced?: string;
+  /** The one that holds every net, if the nets do not name it themselves. */
+  readonly subcircuit?: string;
   readonly flags: PageFlags;
   readonly comparison?: Comparison;
 }

@@ -72,19 +72,20 @@ summary .name { margin-right: 10px; font-weight: 600; }
 [data-view] { overflow: hidden; }
 [data-view="net-table"] { overflow: visible; }
 .uplot, .u-legend { font: 12px/1.5 system-ui, sans-serif; }
-.u-legend { width: auto; }
+.u-legend { width: auto; min-height: 28px; }
+.u-inline.u-live th::after { content: none; }
+.u-legend .u-marker { width: 18px; height: 4px; }
 .u-legend th, .u-legend td { border: 0; }
 
 .drawings { display: flex; flex-wrap: wrap; gap: 0 28px; }
 .drawings figure { max-width: 100%; }
 .drawing { display: block; fill: none; stroke: var(--ink); stroke-width: 1.2; }
-.drawing text { fill: var(--faint); stroke: none; font-size: 10px; text-anchor: middle; }
+.drawing text { fill: var(--faint); stroke: var(--card); stroke-width: 3; paint-order: stroke; font-size: 10px; text-anchor: middle; }
 .drawing text.name { fill: var(--after); font-size: 10px; }
 .drawing rect { fill: var(--card); }
 .drawing circle { fill: var(--ink); stroke: none; }
 .drawing circle.pin { fill: var(--after); }
-.drawing .coupling { stroke: var(--second); }
-.drawing text.coupling { fill: var(--second); stroke: none; }
+.drawing text.coupling { fill: var(--second); }
 .die { display: block; width: 100%; border: 1px solid var(--rule); image-rendering: pixelated; }
 .scale { display: flex; gap: 8px; align-items: center; margin-top: 6px; color: var(--faint); font-size: 12px; white-space: nowrap; }
 .ramp { flex: 1; min-width: 0; height: 8px; }

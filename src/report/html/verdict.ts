@@ -121,7 +121,11 @@ export function verdict(page: Page): Markup {
   const reasons = Object.entries(page.leftAlone ?? {}).map(
     ([reason, count]) => `${whole(count)} × ${reason}`,
   );
-  const files = [named(page.original), page.reduced !== undefined && html` → ${named(page.reduced)}`];
+  const files = [
+    named(page.original),
+    page.reduced !== undefined && html` → ${named(page.reduced)}`,
+    page.subcircuit !== undefined && html` · subcircuit ${named(page.subcircuit)}`,
+  ];
   return html`<header><p class="faint">netshrink ${page.command} · ${files}</p></header>
 <div class="verdict ${tone}"><h1>${page.comparison ? `With auto: ${headline.toLowerCase()}` : headline}</h1>
 <p>${statement(page, worst)}</p>${list(page.faults ?? [])}</div>
