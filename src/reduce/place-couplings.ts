@@ -1,4 +1,5 @@
 import { bytes, floats, ints } from "../math/arrays.js";
+import { PIN } from "../network/network.js";
 import { junctionsOf } from "./gather.js";
 import { heldNodes, nearestMarked } from "./skeleton.js";
 import { between, type Terrain } from "./terrain.js";
@@ -50,7 +51,7 @@ export class CouplingPlacer {
     private readonly ends: MovableEnds,
   ) {
     const { tree, network } = terrain;
-    const held = heldNodes(network, tree);
+    const held = heldNodes(network, tree, PIN);
     const next = ints(network.nodeCount);
     let totalFarads = 0;
     for (let k = 0; k < ends.count; k++) {

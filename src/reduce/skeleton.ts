@@ -68,10 +68,10 @@ function chooseBridges({ capacitors }: Network, terrain: Terrain, boldness: numb
   });
 }
 
-/** The nodes that must survive whatever the boldness: kept ones, and those that close a loop. */
-export function heldNodes({ nodeCount, role, resistors }: Network, tree: Tree): Uint8Array {
+/** The nodes that must survive whatever the boldness: those with one of `roles`, and those that close a loop. */
+export function heldNodes({ nodeCount, role, resistors }: Network, tree: Tree, roles: number): Uint8Array {
   const held = bytes(nodeCount);
-  for (let node = 0; node < nodeCount; node++) held[node] = role[node] & KEPT ? 1 : 0;
+  for (let node = 0; node < nodeCount; node++) held[node] = role[node] & roles ? 1 : 0;
   for (const chord of tree.chords) {
     if (resistors.a[chord] !== GROUND) held[resistors.a[chord]] = 1;
     if (resistors.b[chord] !== GROUND) held[resistors.b[chord]] = 1;
@@ -83,7 +83,7 @@ function makePlan(network: Network, terrain: Terrain, latitude: Latitude): Plan 
   const { tree, slew, omega } = terrain;
   const { boldness, slack, locked } = latitude;
   const { nodeCount, role, capacitors } = network;
-  const held = heldNodes(network, tree);
+  const held = heldNodes(network, tree, KEPT);
   const bridges = chooseBridges(network, terrain, boldness);
   for (const i of bridges) held[capacitors.a[i]] = held[capacitors.b[i]] = 1;
   const limit = floats(nodeCount);
