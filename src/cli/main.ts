@@ -61,7 +61,12 @@ async function main(args: readonly string[]): Promise<void> {
     .example("$0 verify chip.spef.gz small.spef", "")
     .example("$0 reduce --help", "")
     .epilogue("Exit status: 0 done, 1 a broken promise, 2 bad usage or input, 3 anything else.")
-    .wrap(Math.min(process.stdout.columns || 100, 110))
+    // yargs lays the help out on every run, and wrapping it is slow.
+    .wrap(
+      args.some((arg) => /^(-h|--help|help)$/.test(arg))
+        ? Math.min(process.stdout.columns || 100, 110)
+        : null,
+    )
     .exitProcess(false)
     .fail((message, error) => {
       if (error && error.name !== "YError") throw error;
@@ -76,4 +81,4 @@ function fail(error: unknown): never {
 
 process.on("uncaughtException", fail);
 process.stderr.on("error", () => {});
-await main(marked(process.argv.slice(2))).catch(fail);
+main(marked(process.argv.slice(2))).catch(fail);

@@ -25,7 +25,7 @@ export async function withProgress<T>(
     return await work((share) => {
       if (isShown) bar.update(share);
       else if (performance.now() - start > DELAY_MS) {
-        bar.start(1, share, { label: printable(label) });
+        bar.start(1, share, { label: printable(label).slice(0, 40) });
         isShown = true;
       }
     });

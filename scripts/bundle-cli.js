@@ -1,0 +1,45 @@
+// Bundles the command line, after tsc. Node spends a millisecond on each ES module, and with a hundred
+// of them that is a third of a small run. The library and the workers use tsc's modules as they are.
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import { fileURLToPath } from "node:url";
+import { rolldown } from "rolldown";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const entry = join(root, "dist/cli/main.js");
+const folder = join(root, "dist/bundle");
+const read = (path) => readFileSync(join(root, path), "utf8");
+
+/** It is an ES module only, which Node before 20.19 cannot `require`. So it goes in, with its licence. */
+const INLINED = "flatqueue";
+
+/** A module finds files, such as the workers' script, from where tsc put it. */
+const keepModuleUrls = {
+  name: "keep-module-urls",
+  transform(code, id) {
+    const path = JSON.stringify(relative(folder, id).replaceAll("\\", "/"));
+    return code.replaceAll("import.meta.url", `new URL(${path}, import.meta.url).href`);
+  },
+};
+
+const bundle = await rolldown({
+  input: entry,
+  platform: "node",
+  external: Object.keys(JSON.parse(read("package.json")).dependencies).filter((name) => name !== INLINED),
+  plugins: [keepModuleUrls],
+});
+rmSync(folder, { recursive: true, force: true });
+await bundle.write({
+  dir: folder,
+  format: "cjs",
+  strict: true,
+  dynamicImportInCjs: false,
+  entryFileNames: "main.cjs",
+  chunkFileNames: "[name].cjs",
+});
+writeFileSync(join(folder, `LICENSE.${INLINED}`), read(`node_modules/${INLINED}/LICENSE`));
+// tsc alone puts the plain entry back, so a stale bundle never runs.
+writeFileSync(
+  entry,
+  'import { createRequire } from "node:module";\ncreateRequire(import.meta.url)("../bundle/main.cjs");\n',
+);
