@@ -81,13 +81,3 @@ export class NetRows {
     return { before, after, netCount, nets, leftAlone, warnings, phases };
   }
 }
-
-/** Times the phases of a run: call it with each one's name as that ends. */
-export function stopwatch(phases: Record<string, number>): (phase: string) => void {
-  let last = performance.now();
-  return (phase) => {
-    const now = performance.now();
-    phases[phase] = (now - last) / 1000;
-    last = now;
-  };
-}
