@@ -1,6 +1,6 @@
 import { floats } from "../math/arrays.js";
 import { usedNodes } from "../network/nets.js";
-import { GROUND, type Network, PIN } from "../network/network.js";
+import { ANCHOR, GROUND, Network, PIN } from "../network/network.js";
 import type { Tree } from "../network/tree.js";
 import type { Settings } from "../settings.js";
 import type { Candidate } from "./bound.js";
@@ -51,6 +51,14 @@ function keepsTreeResistance(
   return true;
 }
 
+/** With pins alone, since the nodes that hold couplings may differ before and after. */
+function resistorsOf({ nodeCount, role, resistors }: Network): Network {
+  const network = new Network(nodeCount);
+  for (let node = 0; node < nodeCount; node++) network.role[node] = role[node] & ~ANCHOR;
+  network.resistors.addAll(resistors);
+  return network;
+}
+
 /** SPEF gives a new node the name of one that went. */
 function hasNamesEnough(original: Network, { network, map }: Candidate): boolean {
   if (network.nodeCount === original.nodeCount) return true;
@@ -82,6 +90,7 @@ export function keepsStatics(
   if (settings.forTimer && (loops > tree.chords.length || after.bridges > before.bridges)) return false;
   if (settings.forTimer && !hasNamesEnough(original, candidate)) return false;
   if (loops + tree.chords.length === 0) return keepsTreeResistance(original, tree, candidate, settings);
-  const drifts = resistanceDrifts(pairUp(original, candidate), settings);
+  const reduction = { network: resistorsOf(candidate.network), map: candidate.map };
+  const drifts = resistanceDrifts(pairUp(resistorsOf(original), reduction), settings);
   return drifts.every(({ excess }) => excess <= RESISTANCE_SHARE);
 }
