@@ -2,8 +2,7 @@ import { floats } from "../math/arrays.js";
 import type { Format, Scope } from "../network/design.js";
 import { findNets, usedNodes } from "../network/nets.js";
 import { type Elements, GROUND, type Network, PIN } from "../network/network.js";
-import { passivityWarnings } from "./input-passivity.js";
-import { loadDesign } from "./load.js";
+import { loadDesign, warningsAbout } from "./load.js";
 import { type Size, sizeOfDesign } from "./size.js";
 
 export interface NetStats {
@@ -143,6 +142,6 @@ export async function stats(source: string): Promise<StatsResult> {
     couplingShare: capacitance.coupling / (capacitance.ground + capacitance.coupling) || 0,
     largestNets: nets.sort((a, b) => b.elements - a.elements).slice(0, LARGEST_NETS),
     timeConstants: timeConstants(networks),
-    warnings: design.warnings.concat(passivityWarnings(design)),
+    warnings: await warningsAbout(design),
   };
 }
