@@ -1,7 +1,5 @@
 import { type Input, openInput } from "../formats/input.js";
 import type { Design } from "../network/design.js";
-import { findNets } from "../network/nets.js";
-import { passivityWarnings } from "./passivity-warnings.js";
 
 export interface LoadedDesign extends Design {
   /** The file that it came from. */
@@ -28,18 +26,4 @@ export async function withInput<T>(path: string, use: (input: Input) => Promise<
 
 export function loadDesign(path: string, keep: readonly string[] = []): Promise<LoadedDesign> {
   return withInput(path, (input) => readDesign(input, keep));
-}
-
-/** The reader's warnings, and the nets at which the design is not passive. */
-export async function warningsAbout({ scopes, warnings }: Design): Promise<string[]> {
-  const all = warnings.slice();
-  for (const scope of scopes) {
-    let netOf: Int32Array | undefined;
-    const netName = (net: number): string => {
-      netOf ??= findNets(scope.network).netOf;
-      return scope.netName(netOf.indexOf(net));
-    };
-    all.push(...(await passivityWarnings(scope.name, scope.network, netName)));
-  }
-  return all;
 }

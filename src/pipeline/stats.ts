@@ -2,7 +2,8 @@ import { floats } from "../math/arrays.js";
 import type { Format, Scope } from "../network/design.js";
 import { findNets, usedNodes } from "../network/nets.js";
 import { type Elements, GROUND, type Network, PIN } from "../network/network.js";
-import { loadDesign, warningsAbout } from "./load.js";
+import { passivityWarnings } from "./input-passivity.js";
+import { loadDesign } from "./load.js";
 import { type Size, sizeOfDesign } from "./size.js";
 
 export interface NetStats {
@@ -142,6 +143,6 @@ export async function stats(source: string): Promise<StatsResult> {
     couplingShare: capacitance.coupling / (capacitance.ground + capacitance.coupling) || 0,
     largestNets: nets.sort((a, b) => b.elements - a.elements).slice(0, LARGEST_NETS),
     timeConstants: timeConstants(networks),
-    warnings: await warningsAbout(design),
+    warnings: design.warnings.concat(passivityWarnings(design)),
   };
 }

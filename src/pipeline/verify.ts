@@ -4,7 +4,8 @@ import { withOutputs, writeAll } from "../formats/output.js";
 import type { Format } from "../network/design.js";
 import { jsonPieces } from "../report/json.js";
 import type { Settings } from "../settings.js";
-import { readDesign, warningsAbout, withInput } from "./load.js";
+import { passivityWarnings } from "./input-passivity.js";
+import { readDesign, withInput } from "./load.js";
 import { demand, type GridOptions, type PromiseOptions, settingsFrom } from "./options.js";
 import { type Size, sized, sizeOfDesign } from "./size.js";
 import { type BrokenPromise, type NetCheck, verifyDesign } from "./verify-design.js";
@@ -61,7 +62,7 @@ async function checkNets(
     before: sizeOfDesign(first),
     after: sizeOfDesign(second),
     faults,
-    warnings: (await warningsAbout(first)).concat(newWarnings),
+    warnings: first.warnings.concat(passivityWarnings(first), newWarnings),
     nets: nets.sort((a, b) => b.error - a.error || 0),
   };
 }

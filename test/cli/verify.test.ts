@@ -64,7 +64,7 @@ describe("SPICE", () => {
   test("an input that is not passive is named", async () => {
     const active = cell(`R1 a g1 1; C1 g1 0 -1f; ${DEVICES}`);
     expect((await check(active, active)).warnings).toEqual([
-      expect.stringMatching(/not passive in cell.* nets? a$/),
+      expect.stringMatching(/not passive.* a in cell/),
     ]);
   });
 });
