@@ -1,7 +1,6 @@
-import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { appendFileSync, createReadStream } from "node:fs";
 import type { Output } from "./output.js";
+import { removeScratch, scratchFault, scratchFile } from "./scratch.js";
 
 export const MAP_MAGIC = "netshrink-map";
 export const MAP_VERSION = 1;
@@ -18,42 +17,31 @@ export function mapHeader(kind: "moves" | "grid"): string {
 export class MoveRecorder {
   private pending = mapHeader("moves");
   private scope = "";
-  private spill: number | undefined;
+  private spill: string | undefined;
 
   readonly onMove = (scope: string, from: string, to: string): void => {
     if (scope !== this.scope) this.pending += `scope\t${scope}\n`;
     this.scope = scope;
     this.pending += `move\t${from}\t${to}\n`;
     if (this.pending.length < MAP_CHUNK) return;
-    this.spill ??= openNamelessFile();
-    const data = Buffer.from(this.pending, "latin1");
-    for (let done = 0; done < data.length; ) done += writeSync(this.spill, data, done);
+    this.spill ??= scratchFile();
+    try {
+      appendFileSync(this.spill, this.pending, "latin1");
+    } catch (error) {
+      throw scratchFault(error);
+    }
     this.pending = "";
   };
 
   /** Writes the whole map. The caller commits the output. */
   async writeTo(output: Output): Promise<void> {
-    for (let position = 0; this.spill !== undefined; ) {
-      const chunk = Buffer.allocUnsafe(MAP_CHUNK);
-      const length = readSync(this.spill, chunk, 0, MAP_CHUNK, position);
-      if (length === 0) break;
-      await output.write(chunk.subarray(0, length));
-      position += length;
-    }
+    if (this.spill) for await (const chunk of createReadStream(this.spill)) await output.write(chunk);
     await output.write(`${this.pending}end\n`);
   }
 
   /** Frees the temporary file, whether or not the map was written. */
   close(): void {
-    if (this.spill !== undefined) closeSync(this.spill);
+    if (this.spill !== undefined) removeScratch(this.spill);
     this.spill = undefined;
   }
-}
-
-/** Unlinked at once, so that nothing is left behind however the process ends. */
-function openNamelessFile(): number {
-  const folder = mkdtempSync(join(tmpdir(), "netshrink-"));
-  const descriptor = openSync(join(folder, "moves"), "w+");
-  rmSync(folder, { recursive: true, force: true });
-  return descriptor;
 }

@@ -1,0 +1,145 @@
+import { loadedNodes, NONE } from "../network/grid.js";
+import type { GridSimulation } from "./grid-simulation.js";
+
+/** The multiplications that one check may spend on loads at single nodes. */
+const BUDGET = 3e8;
+const FEWEST_SOLVES = 16;
+/** A random load is a uniform number to one of these powers: from nearly even to a few spikes. */
+const SPIKINESS = [0, 1, 10, 100];
+const PATCHES = 2;
+
+function seededRandom(): () => number {
+  let state = 1;
+  return () => {
+    state = (state + 0x6d2b79f5) | 0;
+    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
+    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
+    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
+  };
+}
+
+function largest(values: Float64Array): number {
+  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}
+
+/** Puts the same steady loads on the surviving nodes of two grids. All columns are over the reduced one's nodes. */
+class LoadTrials {
+  /** For each node, the largest error that it had a part in, as a share of that load's worst drop. */
+  readonly errors: Float64Array;
+  /** The survivors where a load causes a drop. */
+  readonly sites: number[] = [];
+  private readonly ohms: Float64Array;
+  private readonly inOriginal: Float64Array;
+  private readonly random = seededRandom();
+
+  constructor(
+    private readonly original: GridSimulation,
+    private readonly reduced: GridSimulation,
+    private readonly origin: readonly number[],
+    ownOhms: Float64Array,
+  ) {
+    this.errors = new Float64Array(origin.length);
+    this.ohms = Float64Array.from(origin, (node) => (node === NONE ? 0 : ownOhms[node]));
+    this.inOriginal = new Float64Array(ownOhms.length);
+    for (let node = 0; node < origin.length; node++) if (this.ohms[node] > 0) this.sites.push(node);
+  }
+
+  /** The original's drops, and by how much the reduced grid misses them. */
+  private solve(
+    loaded: readonly number[],
+    amperes: (node: number) => number,
+  ): { drops: Float64Array; misses: Float64Array } {
+    const { origin, inOriginal } = this;
+    const misses = new Float64Array(origin.length);
+    const drops = new Float64Array(origin.length);
+    inOriginal.fill(0);
+    for (const node of loaded) misses[node] = inOriginal[origin[node]] = amperes(node);
+    this.original.respond(inOriginal);
+    this.reduced.respond(misses);
+    for (let node = 0; node < origin.length; node++) {
+      drops[node] = origin[node] === NONE ? 0 : inOriginal[origin[node]];
+      misses[node] = origin[node] === NONE ? 0 : Math.abs(misses[node] - drops[node]);
+    }
+    return { drops, misses };
+  }
+
+  private blame(node: number, error: number): void {
+    this.errors[node] = Math.max(this.errors[node], error);
+  }
+
+  private spread(loaded: readonly number[], amperes: (node: number) => number): void {
+    const { drops, misses } = this.solve(loaded, amperes);
+    const worst = largest(drops);
+    if (worst > 0) for (let node = 0; node < misses.length; node++) this.blame(node, misses[node] / worst);
+  }
+
+  /** Random loads on all survivors and on those that have loads, and even loads around a few nodes. */
+  tryWideLoads(): void {
+    const { sites, random } = this;
+    const isLoaded = loadedNodes(this.reduced.grid);
+    for (const loaded of [sites, sites.filter((node) => isLoaded[node])]) {
+      for (const power of SPIKINESS) this.spread(loaded, () => random() ** power);
+    }
+    for (let patch = 0; patch < PATCHES; patch++) {
+      const center = sites[Math.floor(random() * sites.length)];
+      const reach = new Float64Array(this.origin.length);
+      reach[center] = 1;
+      this.reduced.respond(reach);
+      const nearest = sites.toSorted((a, b) => reach[b] - reach[a]);
+      this.spread(nearest.slice(0, Math.ceil(sites.length ** ((patch + 1) / (PATCHES + 1)))), () => 1);
+    }
+  }
+
+  /** By reciprocity, this also tells what a load on any other node alone does at this one. */
+  trySingleLoad(site: number): void {
+    const { misses } = this.solve([site], () => 1);
+    for (const node of this.sites) {
+      const error = misses[node] / Math.min(this.ohms[site], this.ohms[node]);
+      if (error > this.errors[site]) this.errors[site] = error;
+      if (error > this.errors[node]) this.errors[node] = error;
+    }
+  }
+
+  /** The drop at a node under its own load, for all nodes at once. */
+  tryOwnResistances(): void {
+    const ohms = this.reduced.ownResistances();
+    for (const node of this.sites) this.blame(node, Math.abs(ohms[node] / this.ohms[node] - 1));
+  }
+
+  /**
+   * The sites, those first where a single load is likeliest to do badly. Each is loaded once, in one of
+   * `groups` solutions. Errors are local and the signs are random, so the loads of a group barely mix.
+   */
+  suspects(groups: number): number[] {
+    const { sites, random, ohms } = this;
+    const members = Array.from({ length: groups }, (): number[] => []);
+    for (const node of sites) members[Math.floor(random() * groups)].push(node);
+    const suspicion = this.errors.slice();
+    for (const loaded of members) {
+      const { misses } = this.solve(loaded, (node) => (random() < 0.5 ? 1 : -1) / ohms[node]);
+      for (const node of sites) suspicion[node] = Math.max(suspicion[node], misses[node]);
+    }
+    return sites.toSorted((a, b) => suspicion[b] - suspicion[a]);
+  }
+}
+
+/**
+ * How well a reduced grid stands in for the original under steady loads that are not the deck's own.
+ * Returns an error for each of its nodes. A small grid gets a single load at every survivor in turn.
+ */
+export function otherLoadErrors(
+  original: GridSimulation,
+  reduced: GridSimulation,
+  origin: readonly number[],
+  ownOhms: Float64Array,
+): Float64Array {
+  const trials = new LoadTrials(original, reduced, origin, ownOhms);
+  if (trials.sites.length === 0) return trials.errors;
+  const solves = Math.max(FEWEST_SOLVES, Math.floor(BUDGET / (original.solveCost + reduced.solveCost)));
+  trials.tryWideLoads();
+  trials.tryOwnResistances();
+  const half = solves >> 1;
+  const singles = trials.sites.length <= solves ? trials.sites : trials.suspects(half).slice(0, half);
+  for (const site of singles) trials.trySingleLoad(site);
+  return trials.errors;
+}
