@@ -6,9 +6,9 @@ import { isDrawable, type Schematic } from "../report/html/drawing.js";
 import { worstFirst } from "../report/html/nets.js";
 import type { CloseUp, PageNet, PinResponse } from "../report/html/page.js";
 import type { Settings } from "../settings.js";
-import { measure } from "../verify/measure.js";
 import { type FrequencyResponse, frequencyResponses } from "../verify/response.js";
 import { align, renumbered } from "./align.js";
+import { worstDrives } from "./worst-drives.js";
 
 const WORST_NETS = 5;
 /** The worst nets tend to be large, so the worst few that are small enough to draw come after them. */
@@ -23,17 +23,15 @@ function chosen(nets: readonly PageNet[], tolerance: number): PageNet[] {
   return [...new Set([...ranked.slice(0, WORST_NETS), ...small.slice(0, SMALL_NETS)])];
 }
 
-/** The connected piece that each name stands for. Where a net is in several pieces, the one with the worst error. */
-function piecesNamed(scope: Scope, netOf: Int32Array, errors: Float64Array): Map<string, number> {
-  const pieces = new Map<string, number>();
+/** The connected pieces of each of `nets`: an open net has several. */
+function piecesOf(scope: Scope, netOf: Int32Array, nets: readonly PageNet[]): number[][] {
+  const pieces = new Map(nets.map(({ name }) => [name, [] as number[]]));
   let seen = 0;
   netOf.forEach((piece, node) => {
-    if (piece < seen) return;
-    seen++;
-    const name = scope.netName(node);
-    if (errors[piece] > (errors[pieces.get(name) ?? -1] ?? -1)) pieces.set(name, piece);
+    if (piece === seen) pieces.get(scope.netName(node))?.push(seen);
+    seen = Math.max(seen, piece + 1);
   });
-  return pieces;
+  return nets.map(({ name }) => pieces.get(name) ?? []);
 }
 
 function schematic(network: Network, netOf: Int32Array, root: number, names: readonly string[]): Schematic {
@@ -82,12 +80,13 @@ function closeUpsIn(scope: Scope, reduced: Scope, nets: readonly PageNet[], sett
     reducedNames[number] = reduced.nodeNames[node];
   });
   const twins = { scope, netOf: findNets(scope.network).netOf, reduction, reducedNames };
-  const measurement = measure(scope.network, reduction, settings);
-  const named = piecesNamed(scope, twins.netOf, measurement.errors);
-  const found = nets.filter((net) => named.has(net.name));
-  const pieces = found.map((net) => named.get(net.name) ?? -1);
-  return frequencyResponses(scope.network, reduction, settings, measurement, pieces).map((response, i) => ({
-    net: found[i],
+  const candidates = piecesOf(scope, twins.netOf, nets);
+  const drives = worstDrives(scope.network, reduction, settings, new Set(candidates.flat()));
+  const pieces = candidates.map(
+    (own) => own.sort((a, b) => drives.errors[b] - drives.errors[a] || 0)[0] ?? -1,
+  );
+  return frequencyResponses(scope.network, reduction, settings, drives, pieces).map((response, i) => ({
+    net: nets[i],
     response: response && withNames(response, scope.nodeNames),
     drawings: drawingsOf(twins, pieces[i], response?.driver),
   }));
