@@ -1,7 +1,7 @@
 import { ints } from "../math/arrays.js";
+import { Buckets } from "../math/buckets.js";
 import { DisjointSets } from "../math/disjoint-sets.js";
 import { type Elements, GROUND, type Network } from "../network/network.js";
-import { Buckets } from "./buckets.js";
 
 /** Ohms at or below which two nodes are one. */
 const SHORT = 1e-5;

@@ -1,7 +1,7 @@
 import { bytes, ints } from "../math/arrays.js";
+import { Buckets } from "../math/buckets.js";
 import { findNets, type Nets } from "../network/nets.js";
 import { ANCHOR, DRIVER, KEPT, type Network, PIN, type Reduction } from "../network/network.js";
-import { Buckets } from "./buckets.js";
 import { Circuit } from "./circuit.js";
 import type { Fault, FaultKind } from "./fault.js";
 import { HUB_WORK, Side } from "./side.js";

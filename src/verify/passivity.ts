@@ -1,9 +1,10 @@
-import { bytes, floats, ints } from "../math/arrays.js";
+import { bytes, ints } from "../math/arrays.js";
+import { Buckets } from "../math/buckets.js";
+import { isDefinite } from "../math/definite.js";
 import { DisjointSets } from "../math/disjoint-sets.js";
-import { factorReal, SparsePattern } from "../math/ldl.js";
+import { inductanceMatrix } from "../network/inductance-matrix.js";
 import { findNets, joinEnds, numberSets } from "../network/nets.js";
 import { Elements, GROUND, type Network } from "../network/network.js";
-import { Buckets } from "./buckets.js";
 import { Circuit } from "./circuit.js";
 import type { Fault } from "./fault.js";
 import type { Pair } from "./pair.js";
@@ -29,38 +30,17 @@ function nodalMatrix(circuit: Circuit, elements: Elements, weightOf: (value: num
   return { size: circuit.network.nodeCount, edges, netOfRow: (row) => circuit.netOf(row) };
 }
 
-/** Scaled to a diagonal of ±1. */
-function inductanceMatrix({ inductors, mutuals }: Network, netOfRow: Matrix["netOfRow"]): Matrix {
-  const edges = new Elements();
-  const shunt = inductors.value.slice(0, inductors.count).map(Math.sign);
-  for (let m = 0; m < mutuals.count; m++) {
-    const i = mutuals.a[m];
-    const j = mutuals.b[m];
-    if (i === j || inductors.value[i] === 0 || inductors.value[j] === 0) continue;
-    edges.add(i, j, -mutuals.value[m]);
-    shunt[i] += mutuals.value[m];
-    shunt[j] += mutuals.value[m];
-  }
-  for (let i = 0; i < inductors.count; i++) if (inductors.value[i] !== 0) edges.add(i, GROUND, shunt[i]);
-  return { size: inductors.count, edges, netOfRow };
-}
-
 /**
- * The rows with a negative weight in each connected piece that is not definite after `shift` times its
- * diagonal is added. `rowOf` says what becomes of an end of an edge, seen from the other one.
+ * The rows with a negative weight in each connected piece that is not semidefinite.
+ * `rowOf` says what becomes of an end of an edge, seen from the other one.
  */
-function indefiniteRows(
-  matrix: Matrix,
-  shift: number,
-  rowOf: (row: number, from: number) => number,
-): number[] {
+function indefiniteRows(matrix: Matrix, rowOf: (row: number, from: number) => number): number[] {
   const edges = restricted(matrix.edges, rowOf);
   const sets = new DisjointSets(matrix.size);
   joinEnds(sets, edges);
   const { count, netOf: pieceOf } = numberSets(sets, matrix.size);
   const isSuspect = bytes(count);
-  for (let i = 0; i < edges.count; i++)
-    if (edges.value[i] < 0 || shift < 0) isSuspect[pieceOf[edges.a[i]]] = 1;
+  for (let i = 0; i < edges.count; i++) if (edges.value[i] < 0) isSuspect[pieceOf[edges.a[i]]] = 1;
   const pieces = new Buckets(count, edges.count, (i) =>
     isSuspect[pieceOf[edges.a[i]]] ? pieceOf[edges.a[i]] : -1,
   );
@@ -73,9 +53,9 @@ function indefiniteRows(
     for (const i of pieces.of(piece)) {
       local.add(rank[edges.a[i]], edges.b[i] === GROUND ? GROUND : rank[edges.b[i]], edges.value[i]);
     }
-    if (isDefinite(sizes[piece], local, shift)) continue;
+    if (isDefinite(sizes[piece], local, ROUNDING)) continue;
     for (const i of pieces.of(piece)) {
-      if (edges.value[i] >= 0 && shift >= 0) continue;
+      if (edges.value[i] >= 0) continue;
       rows.push(edges.a[i]);
       if (edges.b[i] !== GROUND) rows.push(edges.b[i]);
     }
@@ -98,27 +78,13 @@ function restricted(
   return edges;
 }
 
-function isDefinite(size: number, { a, b, value, count }: Elements, shift: number): boolean {
-  const diagonal = floats(size);
-  let largest = 0;
-  for (let i = 0; i < count; i++) {
-    diagonal[a[i]] += value[i];
-    if (b[i] !== GROUND) diagonal[b[i]] += value[i];
-    largest = Math.max(largest, Math.abs(value[i]));
-  }
-  const shunt = diagonal.map((entry) => shift * (Math.abs(entry) + 1e-7 * largest));
-  return factorReal(new SparsePattern(size, a, b, count), value, shunt).isPositiveDefinite;
-}
-
 /** Blames first the nets that fail with all others held still, and then the negative values in what fails without them. */
 function blame(matrix: Matrix, offenders: Set<number>): void {
   const { edges, netOfRow } = matrix;
   if (!edges.value.subarray(0, edges.count).some((weight) => weight < 0)) return;
-  const alone = indefiniteRows(matrix, ROUNDING, (row, from) =>
-    netOfRow(row) === netOfRow(from) ? row : GROUND,
-  );
+  const alone = indefiniteRows(matrix, (row, from) => (netOfRow(row) === netOfRow(from) ? row : GROUND));
   const certain = new Set(alone.map(netOfRow));
-  const together = indefiniteRows(matrix, ROUNDING, (row) => (certain.has(netOfRow(row)) ? GROUND : row));
+  const together = indefiniteRows(matrix, (row) => (certain.has(netOfRow(row)) ? GROUND : row));
   for (const row of alone.concat(together)) offenders.add(netOfRow(row));
 }
 
@@ -146,7 +112,11 @@ function offendersIn(circuit: Circuit, withLoads: boolean): Set<number> {
     offenders,
   );
   blame(
-    inductanceMatrix(network, (i) => circuit.netOfInductor(i)),
+    {
+      size: network.inductors.count,
+      edges: inductanceMatrix(network),
+      netOfRow: (i) => circuit.netOfInductor(i),
+    },
     offenders,
   );
   return offenders;
@@ -159,17 +129,6 @@ export function nonPassiveNets(network: Network): number[] {
   const offenders = offendersIn(circuit, true);
   const nets = findNets(network).netOf.filter((_, node) => offenders.has(circuit.netOf(node)));
   return [...new Set(nets)];
-}
-
-/** Whether the inductance matrix is positive definite, as that of any real wires is. */
-export function hasDefiniteInductance(network: Network): boolean {
-  return (
-    indefiniteRows(
-      inductanceMatrix(network, () => 0),
-      -1e-9,
-      (row) => row,
-    ).length === 0
-  );
 }
 
 /**

@@ -1,11 +1,11 @@
 // Coupled inductors as edges of a Laplacian, each of admittance weight / jω, so that the one sparse
 // factorization serves RLCK networks too.
 import { floats } from "../math/arrays.js";
+import { Buckets } from "../math/buckets.js";
 import { DisjointSets } from "../math/disjoint-sets.js";
 import { factorReal, SparsePattern } from "../math/ldl.js";
 import { numberSets } from "../network/nets.js";
 import { Elements, GROUND } from "../network/network.js";
-import { Buckets } from "./buckets.js";
 
 /** A coefficient of exactly 1 has no inverse; this little leakage gives it one. */
 const TIGHTEST = 1 - 1e-8;

@@ -1,7 +1,7 @@
 import { bytes, floats, ints } from "../math/arrays.js";
+import { Buckets } from "../math/buckets.js";
 import { DisjointSets } from "../math/disjoint-sets.js";
 import { numberSets } from "../network/nets.js";
-import { Buckets } from "./buckets.js";
 import type { Circuit } from "./circuit.js";
 
 /** The nets around a cluster of islands, times its elements, above which it is too costly to solve with each. */

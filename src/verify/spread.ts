@@ -1,6 +1,6 @@
 import { bytes, floats, ints } from "../math/arrays.js";
+import { Buckets } from "../math/buckets.js";
 import { Elements } from "../network/network.js";
-import { Buckets } from "./buckets.js";
 import { farEnd, nearEnd } from "./circuit.js";
 import type { Reference } from "./pair.js";
 

@@ -1,7 +1,7 @@
 import { bytes, ints } from "../math/arrays.js";
+import { Buckets } from "../math/buckets.js";
 import { DisjointSets } from "../math/disjoint-sets.js";
 import { numberSets } from "../network/nets.js";
-import { Buckets } from "./buckets.js";
 import { netCapacitances } from "./charge.js";
 import type { Pair } from "./pair.js";
 import { scramble } from "./scramble.js";

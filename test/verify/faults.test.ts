@@ -1,8 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { hasDefiniteInductance } from "../../src/network/inductance-matrix.js";
 import { GROUND, Network, PIN, unreduced } from "../../src/network/network.js";
 import { DEFAULT_SETTINGS, type Settings } from "../../src/settings.js";
 import { measure } from "../../src/verify/measure.js";
-import { hasDefiniteInductance, nonPassiveNets } from "../../src/verify/passivity.js";
+import { nonPassiveNets } from "../../src/verify/passivity.js";
 import { circuit, copyOf } from "./networks.js";
 
 function faultsOf(pins: number[], before: string, after: string, settings: Partial<Settings> = {}) {

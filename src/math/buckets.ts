@@ -1,4 +1,4 @@
-import { ints } from "../math/arrays.js";
+import { ints } from "./arrays.js";
 
 /** Indices grouped by a key: those of key k are `items[start[k]]` … `items[start[k + 1] − 1]`. */
 export class Buckets {

@@ -1,0 +1,159 @@
+import { bytes, floats } from "../math/arrays.js";
+import { sizeOf } from "../network/counts.js";
+import { findNets, type Nets } from "../network/nets.js";
+import { compose, GROUND, KEPT, type Network, type Reduction, unreduced } from "../network/network.js";
+import type { GroupMethod } from "../reduce/rlc/method.js";
+import { searchBoldness } from "../reduce/search.js";
+import type { Settings } from "../settings.js";
+import { Checker, type Measurement } from "../verify/measure.js";
+
+/**
+ * The share of the tolerance that a result may use. The rest covers what lies between the check's samples:
+ * frequencies and resistances in any group, and drivers too in one with many pins.
+ */
+const MARGIN = { fewPins: 0.95, manyPins: 0.87 };
+const FEW_PINS = 12;
+/** As a multiple of the tolerance. The methods' own estimates are rough, and most often too high. */
+const BOLDEST = 400;
+const TRIES = 10;
+/** With this many nets, one boldness for all would be held back by the worst. */
+const MANY_NETS = 8;
+const LEEWAY_ROUNDS = 4;
+
+interface Passed {
+  readonly reduction: Reduction;
+  readonly errors: Float64Array;
+  readonly method: string;
+}
+
+type Attempt = (boldness: number, leeway?: Float64Array) => Reduction;
+
+/** Keeps the smallest reduction of a group that has passed the full check. */
+export class GroupSearch {
+  best: Passed | undefined;
+  /** Whether every attempt so far has had more elements than the group. */
+  hasOnlyGrown = true;
+  private size: number;
+  private readonly checker: Checker;
+  private readonly nets: Nets;
+  private readonly limit: number;
+
+  /** The methods get `settings`, and the check `promise`. */
+  constructor(
+    private readonly group: Network,
+    private readonly settings: Settings,
+    promise: Settings,
+  ) {
+    this.size = sizeOf(group);
+    this.checker = new Checker(group, promise);
+    this.nets = findNets(group);
+    const pins = group.role.reduce((count, role) => count + (role & KEPT ? 1 : 0), 0);
+    this.limit = settings.tolerance * (pins <= FEW_PINS ? MARGIN.fewPins : MARGIN.manyPins);
+  }
+
+  /** Tries a method on the group itself. */
+  open(method: GroupMethod): void {
+    this.search(method.name, (boldness, leeway) =>
+      method.reduce(this.group, boldness, this.settings, leeway),
+    );
+  }
+
+  /** Tries a method on the best result so far, with the error that that has left. */
+  finish(method: GroupMethod): void {
+    const { reduction, method: name } = this.best ?? {
+      reduction: unreduced(this.group),
+      method: method.name,
+    };
+    if (method.refusal(reduction.network, this.settings) !== undefined) return;
+    this.search(name, (boldness, leeway) =>
+      compose(reduction, method.reduce(reduction.network, boldness, this.settings, leeway)),
+    );
+  }
+
+  private search(name: string, attempt: Attempt): void {
+    let [tried, safest, failedSize, failure] = [0, 0, -1, 0];
+    searchBoldness({
+      attempt: (boldness) => {
+        tried = boldness;
+        return attempt(boldness);
+      },
+      size: ({ network }) => this.costOf(network),
+      measure: (reduction) => {
+        // A result of the same size as one that failed is most often the very same.
+        const size = this.costOf(reduction.network);
+        if (size === failedSize) return failure;
+        const error = worstOf(this.check(name, reduction, this.limit));
+        if (error <= this.limit) safest = tried;
+        else [failedSize, failure] = [size, error];
+        return error;
+      },
+      tolerance: this.limit,
+      sizeToBeat: this.size,
+      tries: TRIES,
+      boldest: BOLDEST * this.settings.tolerance,
+    });
+    if (safest > 0 && this.nets.count >= MANY_NETS) this.widen(name, (leeway) => attempt(safest, leeway));
+  }
+
+  /** Gives the nets with room to spare more boldness, and takes it back around those that then fail. */
+  private widen(name: string, attempt: (leeway: Float64Array) => Reduction): void {
+    const { count, netOf } = this.nets;
+    let safe = floats(count).fill(1);
+    let isStuck: Uint8Array = bytes(count);
+    for (let round = 0; round < LEEWAY_ROUNDS && this.best; round++) {
+      const before = this.best.errors;
+      for (let retry = 0; retry < 3; retry++) {
+        const factors = safe.map((factor, net) =>
+          isStuck[net] || before[net] > 0.4 * this.limit ? factor : 3 * factor,
+        );
+        if (factors.every((factor, net) => factor === safe[net])) return;
+        const reduction = attempt(Float64Array.from(netOf, (net) => factors[net]));
+        if (this.costOf(reduction.network) >= this.size) return;
+        const found = this.check(name, reduction, Number.POSITIVE_INFINITY);
+        if (worstOf(found) <= this.limit) {
+          safe = factors;
+          break;
+        }
+        const fails = Uint8Array.from(found.errors, (error) => (error <= this.limit ? 0 : 1));
+        for (const { net } of found.faults) fails[net] = 1;
+        const blamed = retry === 0 ? fails : this.withNeighbours(fails);
+        isStuck = isStuck.map((stuck, net) => stuck | blamed[net]);
+      }
+    }
+  }
+
+  private withNeighbours(marked: Uint8Array): Uint8Array {
+    const { netOf } = this.nets;
+    const { capacitors, inductors, mutuals } = this.group;
+    const wider = marked.slice();
+    const link = (a: number, b: number): void => {
+      if (a !== GROUND && b !== GROUND && marked[netOf[a]] | marked[netOf[b]])
+        wider[netOf[a]] = wider[netOf[b]] = 1;
+    };
+    const nodeOf = (i: number): number => Math.max(inductors.a[i], inductors.b[i]);
+    for (let i = 0; i < capacitors.count; i++) link(capacitors.a[i], capacitors.b[i]);
+    for (let m = 0; m < mutuals.count; m++) link(nodeOf(mutuals.a[m]), nodeOf(mutuals.b[m]));
+    return wider;
+  }
+
+  private costOf(network: Network): number {
+    if (network.elementCount > this.group.elementCount) return Number.POSITIVE_INFINITY;
+    this.hasOnlyGrown = false;
+    return sizeOf(network);
+  }
+
+  private check(method: string, reduction: Reduction, limit: number): Measurement {
+    const found = this.checker.measure(reduction, limit);
+    if (worstOf(found) <= this.limit) {
+      this.best = { reduction, errors: found.errors, method };
+      this.size = sizeOf(reduction.network);
+    }
+    return found;
+  }
+}
+
+function worstOf({ errors, faults }: Measurement): number {
+  return faults.length > 0
+    ? Number.POSITIVE_INFINITY
+    : errors.reduce((most, error) => Math.max(most, error), 0);
+}
