@@ -37,6 +37,11 @@ export interface CouplingTable {
   readonly capacitance: Float64Array;
   readonly firstEnd: Int32Array;
   readonly ends: Int32Array;
+  /**
+   * For each group: how many times too high it may take the bound on its noise to be. Above 1 nothing is
+   * guaranteed, so the whole circuit must be measured afterwards.
+   */
+  readonly leeway: Float32Array;
 }
 
 /** Whether the coupling is gone from the result, to ground or because it is zero. */
@@ -189,6 +194,7 @@ export class CouplingTableBuilder {
     target.set(node.subarray(0, 2 * count));
     const [granted, used] = [sharedSingles(2 * count), sharedSingles(2 * count)];
     const byEnd = { node, flags, granted, target, used };
-    return { count, farads, skew, ...byEnd, groupOf, traits, capacitance, firstEnd, ends };
+    const leeway = sharedSingles(traits.length).fill(1);
+    return { count, farads, skew, ...byEnd, groupOf, traits, capacitance, firstEnd, ends, leeway };
   }
 }

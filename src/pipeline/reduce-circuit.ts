@@ -1,64 +1,14 @@
-import { sharedInts } from "../math/arrays.js";
-import { type CouplingTable, CouplingTableBuilder, membershipOf } from "../network/couplings.js";
-import { findGroups, splitIntoGroups } from "../network/groups.js";
 import { findNets } from "../network/nets.js";
 import { FROZEN, GROUND, type Network, unreduced } from "../network/network.js";
-import type { Part } from "../network/part.js";
-import { sliceIntoParts } from "../network/slice.js";
 import { type Settings, withImpliedMethod } from "../settings.js";
 import { pairUp } from "../verify/pair.js";
 import { passivityFaults } from "../verify/passivity.js";
-import { Assembly, type NetVerdict, type ReducedCircuit } from "./assembly.js";
-import { Phases, reduceParts } from "./passes.js";
-import { Pool } from "./pool.js";
+import type { NetVerdict, ReducedCircuit } from "./assembly.js";
+import { embolden } from "./embolden.js";
+import { reduceNetByNet } from "./net-by-net.js";
 import { reduceBundles } from "./reduce-bundles.js";
-import { load } from "./spill.js";
 
 export type { NetVerdict, ReducedCircuit };
-
-const PART_ELEMENTS = 20_000;
-/** Below this, starting threads costs more than they save. */
-const THREADED_ELEMENTS = 100_000;
-
-function split(circuits: readonly Network[]): { table: CouplingTable; parts: Part[][] } {
-  const split = circuits.map((circuit) => splitIntoGroups([circuit], findGroups(circuit)));
-  const builder = new CouplingTableBuilder({
-    nodes: circuits.reduce((sum, { nodeCount }) => sum + nodeCount, 0),
-    groups: split.reduce((sum, { batch }) => sum + batch.count, 0),
-    listings: split.reduce((sum, { couplings }) => sum + couplings.length, 0),
-    corners: 1,
-  });
-  const parts = split.map((groups, i) => {
-    const { nodeBase, groupBase } = builder.addMembers(membershipOf([circuits[i]], groups));
-    const local = sharedInts(groups.local.length);
-    local.set(groups.local);
-    return sliceIntoParts({ ...groups, local }, nodeBase, groupBase, PART_ELEMENTS);
-  });
-  return { table: builder.build(), parts };
-}
-
-async function reduceNetByNet(
-  circuits: readonly Network[],
-  settings: Settings,
-  jobs: number,
-): Promise<ReducedCircuit[]> {
-  const { table, parts } = split(circuits);
-  const tasks = parts.flat().map(({ nodeBase, groupBase, ...value }) => {
-    return { part: { groups: { value }, nodeBase, groupBase }, table, settings, spill: undefined };
-  });
-  const elements = circuits.reduce((sum, { elementCount }) => sum + elementCount, 0);
-  const pool = await Pool.start(elements > THREADED_ELEMENTS ? Math.min(jobs, tasks.length) : 1);
-  const results = await reduceParts(pool, tasks, new Phases()).finally(() => pool.close());
-  let next = 0;
-  return circuits.map((circuit, i) => {
-    const assembly = new Assembly(circuit, table);
-    for (const part of parts[i]) {
-      const reduced = load(results[next++]);
-      for (let index = 0; index < part.batch.count; index++) assembly.addGroup(part, reduced, index);
-    }
-    return assembly.finish();
-  });
-}
 
 const PASSIVITY_RETRIES = 3;
 const NEEDS_NEIGHBOURS = "needs its neighbours as they are to stay passive";
@@ -109,7 +59,8 @@ export async function reduceCircuits(
   const chosen = withImpliedMethod(settings);
   const results = await reduceNetByNet(circuits, chosen, jobs);
   for (const [i, circuit] of circuits.entries()) {
-    results[i] = reduceBundles(circuit, await keepPassive(circuit, results[i], chosen), chosen);
+    const safe = reduceBundles(circuit, await keepPassive(circuit, results[i], chosen), chosen);
+    results[i] = await embolden(circuit, safe, chosen);
   }
   return results;
 }

@@ -21,6 +21,8 @@ interface Settled {
   readonly hasNewGround: boolean;
   readonly ends: LiveEnds;
   readonly id: Int32Array;
+  /** For each corner and end, the farads by which the bound weighs a change of noise. */
+  readonly felt: readonly Float64Array[];
   readonly granted: Float64Array;
   /** For each corner and node, the farads that went to ground. */
   readonly grounded: readonly Float64Array[];
@@ -39,7 +41,7 @@ interface Result {
   readonly leftAlone?: string;
 }
 
-function settle({ corners, ends: all }: GroupView, table: CouplingTable): Settled {
+function settle({ corners, ends: all }: GroupView, table: CouplingTable, leeway: number): Settled {
   const { nodeCount } = corners[0];
   const [id, node, neighbour] = [ints(all.count), ints(all.count), ints(all.count)];
   const [granted, allowed] = [floats(all.count), floats(all.count)];
@@ -68,7 +70,9 @@ function settle({ corners, ends: all }: GroupView, table: CouplingTable): Settle
     granted[count] = table.granted[end];
     allowed[count++] = table.granted[end ^ 1];
   }
-  const farads = largestFarads(cornerFarads);
+  const felt =
+    leeway === 1 ? cornerFarads : cornerFarads.map((column) => column.map((farads) => farads / leeway));
+  const farads = largestFarads(felt);
   return {
     corners: hasNewGround
       ? corners.map((network, corner) => withGroundFarads(network, grounded[corner], bytes(nodeCount)))
@@ -76,6 +80,7 @@ function settle({ corners, ends: all }: GroupView, table: CouplingTable): Settle
     hasNewGround: hasNewGround || all.strays.length > 0,
     ends: { count, node, farads, cornerFarads, neighbour, neighbourCount, pinned, allowed },
     id,
+    felt,
     granted,
     grounded,
   };
@@ -88,7 +93,7 @@ function leastAllowed({ allowed, count }: LiveEnds): number {
 }
 
 function reduceRcNet(view: GroupView, settled: Settled, settings: Settings): Result {
-  const { ends, granted, grounded } = settled;
+  const { ends, felt, granted, grounded } = settled;
   const net = new CoupledNet(settled.corners, ends, settings);
   const { count, node, allowed } = ends;
   // A coupling loads its own net alike whether or not it is grounded, so this is the original to the check.
@@ -96,7 +101,7 @@ function reduceRcNet(view: GroupView, settled: Settled, settings: Settings): Res
     const exposure = {
       count,
       node,
-      farads: ends.cornerFarads[corner],
+      farads: felt[corner],
       granted,
       allowed,
       grounded: grounded[corner],
@@ -168,7 +173,7 @@ export function reducePart(part: Part, table: CouplingTable, settings: Settings)
   for (let index = 0; index < count; index++) {
     const traits = table.traits[part.groupBase + index];
     const view = viewOf(part, index, table);
-    const settled = settle(view, table);
+    const settled = settle(view, table, table.leeway[part.groupBase + index]);
     const result = reduceAny(view, settled, traits, settings);
     const onlyGrounds = !result.corners && settled.hasNewGround && !(traits & IS_FROZEN);
     builder.add(result.corners ?? (onlyGrounds ? settled.corners : EMPTY));

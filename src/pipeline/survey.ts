@@ -113,7 +113,10 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
   }
   for (let k = 0; k < ends.count; k++) {
     const end = ends.id[k];
-    table.granted[end] = Math.max(1e-12, offer ? offer.granted[k] : FLAT_GRANT * settings.tolerance);
+    const granted = offer
+      ? offer.granted[k] * table.leeway[part.groupBase + index]
+      : FLAT_GRANT * settings.tolerance;
+    table.granted[end] = Math.max(1e-12, granted);
     const isZero = table.farads[0][end >> 1] === 0 && table.farads.every((column) => column[end >> 1] === 0);
     if (!frozen && (isZero || offer?.mayGround[k])) table.flags[end] |= MAY_GROUND;
   }

@@ -1,5 +1,7 @@
+import { bytes } from "../math/arrays.js";
+import { GROUND, KEPT, type Network } from "../network/network.js";
 import type { Settings } from "../settings.js";
-import { type CoupledNet, innerNodes, type Stage } from "./coupled-net.js";
+import type { CoupledNet, Stage } from "./coupled-net.js";
 import { elimination } from "./elimination.js";
 import { liaoDai } from "./liao-dai.js";
 import type { Method } from "./method.js";
@@ -44,15 +46,15 @@ const gathering: Recipe = {
 };
 
 /** A mesh method, with the capacitors gathered after it. */
-function meshRecipe(method: Method, fewestNodes: number): Recipe {
+function meshRecipe(method: Method, leavesRoom: (best: Network) => boolean): Recipe {
   return {
     name: method.name,
     attempt(net, boldness, settings) {
       const stage = apply(method, net, net.place(boldness), boldness, settings);
       return thinned(net, net.skeleton(stage, boldness / 2, true), boldness, settings);
     },
-    suits: (net, _best, settings) =>
-      hasLoops(net) && !settings.forTimer && innerNodes(net.corners[0]).all >= fewestNodes,
+    suits: (net, best, settings) =>
+      hasLoops(net) && !settings.forTimer && leavesRoom(best?.network ?? net.corners[0]),
   };
 }
 
@@ -63,7 +65,18 @@ const lines: Recipe = {
     net.corners.length === 1 && innerNodes(best?.network ?? net.corners[0]).alongWires > 0,
 };
 
-const AUTO: readonly Recipe[] = [gathering, lines, meshRecipe(elimination, 4), meshRecipe(liaoDai, 200)];
+/** Blocks can do better than elimination only where it has left more inner nodes than kept ones. */
+function isMostlyInner(network: Network): boolean {
+  const { all, kept } = innerNodes(network);
+  return all > Math.max(16, kept);
+}
+
+const AUTO: readonly Recipe[] = [
+  gathering,
+  lines,
+  meshRecipe(elimination, () => true),
+  meshRecipe(liaoDai, isMostlyInner),
+];
 
 const COUPLING: Recipe = {
   name: "coupling",
@@ -85,4 +98,26 @@ export function recipesFor(settings: Settings): readonly Recipe[] {
 export function attemptByHand(net: CoupledNet, method: Method, settings: Settings): Stage {
   const placed = net.placeAfter((pilot) => method.reduce(pilot, settings.tolerance, settings));
   return apply(method, net, placed, settings.tolerance, settings);
+}
+
+/** Of the nodes with resistors: how many are kept, how many are not, and how many of those lie along a wire. */
+function innerNodes({ nodeCount, role, resistors }: Network): {
+  kept: number;
+  all: number;
+  alongWires: number;
+} {
+  const degree = bytes(nodeCount);
+  for (let i = 0; i < resistors.count; i++) {
+    if (resistors.a[i] !== GROUND && degree[resistors.a[i]] < 3) degree[resistors.a[i]]++;
+    if (resistors.b[i] !== GROUND && degree[resistors.b[i]] < 3) degree[resistors.b[i]]++;
+  }
+  const counts = { kept: 0, all: 0, alongWires: 0 };
+  for (let node = 0; node < nodeCount; node++) {
+    if (role[node] & KEPT) counts.kept++;
+    else if (degree[node] > 0) {
+      counts.all++;
+      if (degree[node] < 3) counts.alongWires++;
+    }
+  }
+  return counts;
 }

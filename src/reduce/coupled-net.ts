@@ -1,6 +1,6 @@
 import { bytes, floats } from "../math/arrays.js";
 import type { Corners } from "../network/batch.js";
-import { ANCHOR, compose, GROUND, type Network, PIN, type Reduction, unreduced } from "../network/network.js";
+import { ANCHOR, compose, GROUND, type Network, type Reduction, unreduced } from "../network/network.js";
 import { groundFarads } from "../network/tree.js";
 import { type Settings, topOmega } from "../settings.js";
 import { contract, findClusters, SHORT_OHMS } from "./contract.js";
@@ -9,7 +9,7 @@ import { CouplingPlacer, type MovableEnds } from "./place-couplings.js";
 import { reduceToSkeleton } from "./skeleton.js";
 import { Terrain } from "./terrain.js";
 
-/** The ends that a net keeps, with `farads` the largest over `cornerFarads`. */
+/** The ends that a net keeps, with their true values in `cornerFarads`. Choices are weighed by `farads`. */
 export interface LiveEnds extends MovableEnds {
   readonly cornerFarads: readonly Float64Array[];
 }
@@ -183,21 +183,4 @@ export class CoupledNet {
     const corners = withLoads(this.corners, ends, target, locked);
     return { ...unreduced(corners[0]), corners, target, clusters: ends.count, slack: floats(map.length) };
   }
-}
-
-/** How many nodes with elements are neither pins nor hold couplings, and how many of those lie along a wire. */
-export function innerNodes({ nodeCount, role, resistors }: Network): { all: number; alongWires: number } {
-  const degree = bytes(nodeCount);
-  for (let i = 0; i < resistors.count; i++) {
-    if (resistors.a[i] !== GROUND && degree[resistors.a[i]] < 3) degree[resistors.a[i]]++;
-    if (resistors.b[i] !== GROUND && degree[resistors.b[i]] < 3) degree[resistors.b[i]]++;
-  }
-  let all = 0;
-  let alongWires = 0;
-  for (let node = 0; node < nodeCount; node++) {
-    if (degree[node] === 0 || role[node] & (PIN | ANCHOR)) continue;
-    all++;
-    if (degree[node] < 3) alongWires++;
-  }
-  return { all, alongWires };
 }
