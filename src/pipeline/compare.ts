@@ -176,20 +176,12 @@ async function comparePage(
   auto: Run,
   flags: CompareOptions,
 ): Promise<Buffer> {
-  const [{ picturesOf }, { htmlReport }] = await Promise.all([
-    import("./page.js"),
-    import("../report/html.js"),
-  ]);
-  const findings = { ...auto.outcome, ...result, after: sized(auto.outcome.after, auto.output.bytesWritten) };
-  const pictures = await auto.output.replay(input.format, (copy) => picturesOf(input, copy, findings, flags));
-  return htmlReport({
-    ...findings,
-    ...pictures,
-    command: "compare",
-    original: input.name,
-    flags,
-    comparison: result,
-  });
+  const { pageOf } = await import("./page.js");
+  const { outcome, output } = auto;
+  const findings = { ...outcome, ...result, after: sized(outcome.after, output.bytesWritten) };
+  return output.replay(input.format, (copy) =>
+    pageOf(input, copy, { ...findings, command: "compare", flags, comparison: result }),
+  );
 }
 
 /** Reduces one netlist with each method, and with `auto` at other settings. `-` is standard input. */

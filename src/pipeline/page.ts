@@ -1,7 +1,8 @@
 import { UsageError } from "../errors.js";
 import type { Input } from "../formats/input.js";
-import type { Findings, PageFlags, Pictures } from "../report/html/page.js";
+import type { Findings, Page, PageFlags, Pictures } from "../report/html/page.js";
 import { htmlReport } from "../report/html.js";
+import { HOT_SPOT_LIMIT, otherLoadsLimit } from "../verify/grid.js";
 import { closeUps } from "./close-ups.js";
 import { readDesign } from "./load.js";
 import { isLoadable, type RecordedOutput, TOO_LARGE } from "./recording.js";
@@ -12,16 +13,13 @@ async function draw(
   findings: Findings,
   flags: PageFlags,
 ): Promise<Pictures> {
-  if (findings.grid) {
-    const { peakDrops } = await import("./verify-grid.js");
-    return { drops: [await peakDrops(original), await peakDrops(reduced)] };
-  }
+  if (findings.grid) return { drops: await (await import("./load-drops.js")).loadDrops(original, reduced) };
   const [before, after] = [await readDesign(original, flags.keep), await readDesign(reduced, flags.keep)];
   return { closeUps: closeUps(before, after, findings.nets, findings.settings) };
 }
 
 /** What can be drawn only from the two netlists themselves. The figures of a run stand without it. */
-export async function picturesOf(
+async function picturesOf(
   original: Input,
   reduced: Input | undefined,
   findings: Findings,
@@ -42,29 +40,35 @@ export async function picturesOf(
   }
 }
 
-/**
- * The page for a run of `reduce`, whose job wrote to `output`: see `recorded`. The input must still be
- * open, and the result must list every net.
- */
-export async function reducePage(
+/** The page of any run. The inputs must still be open, and the run must list every net. */
+export async function pageOf(
+  original: Input,
+  reduced: Input | undefined,
+  run: Findings & Pick<Page, "command" | "reduced" | "flags" | "comparison">,
+): Promise<Buffer> {
+  const pictures = await picturesOf(original, reduced, run, run.flags);
+  const gridLimits = { hotSpot: HOT_SPOT_LIMIT, otherLoads: otherLoadsLimit(run.settings.tolerance) };
+  return htmlReport({ ...run, ...pictures, original: original.name, gridLimits });
+}
+
+/** For a run of `reduce`, whose job wrote to `output`. */
+export function reducePage(
   input: Input,
   output: RecordedOutput,
   result: Findings & { readonly outputFormat: Input["format"] },
   flags: PageFlags,
 ): Promise<Buffer> {
-  const pictures = await output.replay(result.outputFormat, (copy) => picturesOf(input, copy, result, flags));
   const reduced = output.path ?? "standard output";
-  return htmlReport({ ...result, ...pictures, command: "reduce", original: input.name, reduced, flags });
+  return output.replay(result.outputFormat, (copy) =>
+    pageOf(input, copy, { ...result, command: "reduce", reduced, flags }),
+  );
 }
 
-/** The page for a run of `verify`. Both inputs must still be open, and the result must list every net. */
-export async function verifyPage(
+export function verifyPage(
   original: Input,
   reduced: Input,
   result: Findings,
   flags: PageFlags,
 ): Promise<Buffer> {
-  const pictures = await picturesOf(original, reduced, result, flags);
-  const names = { original: original.name, reduced: reduced.name };
-  return htmlReport({ ...result, ...pictures, ...names, command: "verify", flags });
+  return pageOf(original, reduced, { ...result, command: "verify", reduced: reduced.name, flags });
 }

@@ -5,7 +5,7 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { noCounts } from "../../src/network/counts.js";
 import { Network, PIN } from "../../src/network/network.js";
 import { percent, percentRemoved, withUnit } from "../../src/report/browser/units.js";
-import type { Page, PageNet } from "../../src/report/html/page.js";
+import type { LoadDrop, Page, PageNet } from "../../src/report/html/page.js";
 import { htmlReport } from "../../src/report/html.js";
 import { DEFAULT_SETTINGS } from "../../src/settings.js";
 import { folderWith } from "../cli/run.js";
@@ -27,6 +27,7 @@ function pageOf(changes: Partial<Page>) {
   return htmlReport({
     ...run,
     settings: DEFAULT_SETTINGS,
+    gridLimits: { hotSpot: 0.1, otherLoads: 0.05 },
     before: size(100),
     after: size(30),
     nets: [],
@@ -90,24 +91,31 @@ describe("drop maps", () => {
   const worst = { node: "n", volts: 0.1 };
   const errors = { error: 0.001, errorNode: "n", hotSpotError: 0.02, otherLoadsError: 0.01 };
   const grid = { analysis: "op", worstBefore: worst, worstAfter: worst, ...errors } as const;
-  const dropsOf = (volts: Record<string, number>) => ({
-    names: Object.keys(volts),
-    volts: Float64Array.from(Object.values(volts)),
+  const load = (name: string, before: number, after?: number, supply = 1.8) => ({
+    name,
+    supply,
+    before,
+    after,
   });
+  const levelsOf = (drops: LoadDrop[]) =>
+    dataOf(pageOf({ grid, drops }), "drop-map").map((map) => map.levels);
 
-  test("y runs upwards, a cell shows its worst node, and an emptied cell its neighbour", () => {
-    const before = dropsOf({ n1_0_0: 0, n1_10_0: 0.02, n1_0_10: 0.04, n1_10_10: 0.02, n2_10_10: 0.1 });
-    const after = dropsOf({ n1_0_0: 0, n1_10_0: 0.02, n2_10_10: 0.1 });
-    const maps = dataOf(pageOf({ grid, drops: [before, after] }), "drop-map");
-    expect(maps.map((map) => map.levels)).toEqual([
+  test("y runs upwards, and a cell shows its worst load", () => {
+    const bottom = [load("n1_0_0", 0, 0.02), load("n1_10_0", 0.02, 0.02)];
+    const top = [load("n1_0_10", 0.04, 0.06), load("n2_10_10", 0.1, 0.1), load("n1_10_10", 0.02, 0.02)];
+    expect(levelsOf([...bottom, ...top])).toEqual([
       [102, 255, 0, 51],
-      [255, 255, 0, 51],
+      [153, 255, 51, 51],
     ]);
   });
 
+  test("each supply has its own maps, and a load without a survivor has no colour", () => {
+    const drops = [load("n0_5_5", 0.05, undefined, 0), load("n1_5_5", 0.1, 0.04)];
+    expect(levelsOf(drops)).toEqual([[255], [102], [255], [-1]]);
+  });
+
   test("names without coordinates give no map, and the page says why", () => {
-    const drops = dropsOf({ a: 0.1, b: 0.2 });
-    expect(pageOf({ grid, drops: [drops, drops] }).toString()).toContain("names do not end in coordinates");
+    expect(pageOf({ grid, drops: [load("a", 0.1, 0.1)] }).toString()).toContain("names end in coordinates");
   });
 });
 

@@ -36,9 +36,14 @@ export interface CloseUp {
   readonly drawings?: readonly [before: Schematic, after: Schematic];
 }
 
-export interface Drops {
-  readonly names: readonly string[];
-  readonly volts: Float64Array;
+/** In volts. */
+export interface LoadDrop {
+  readonly name: string;
+  /** The node's voltage without loads. */
+  readonly supply: number;
+  readonly before: number;
+  /** At the nearest survivor, if there is one. */
+  readonly after: number | undefined;
 }
 
 /** Each error is a share of the worst drop. */
@@ -76,7 +81,7 @@ export interface Findings {
 /** What takes the two netlists themselves. */
 export interface Pictures {
   readonly closeUps?: readonly CloseUp[];
-  readonly drops?: readonly [before: Drops, after: Drops];
+  readonly drops?: readonly LoadDrop[];
   /** Why there are none, if there should be some. */
   readonly omitted?: string;
 }
@@ -90,4 +95,6 @@ export interface Page extends Findings, Pictures {
   readonly subcircuit?: string;
   readonly flags: PageFlags;
   readonly comparison?: Comparison;
+  /** What the promise of a power grid allows beside the tolerance, as shares of the worst drop. */
+  readonly gridLimits: { readonly hotSpot: number; readonly otherLoads: number };
 }

@@ -86,7 +86,7 @@ summary .name { margin-right: 10px; font-weight: 600; }
 .drawing circle { fill: var(--ink); stroke: none; }
 .drawing circle.pin { fill: var(--after); }
 .drawing text.coupling { fill: var(--second); }
-.die { display: block; width: 100%; border: 1px solid var(--rule); image-rendering: pixelated; }
+.die { display: block; width: 100%; max-height: 900px; background: var(--before); image-rendering: pixelated; }
 .scale { display: flex; gap: 8px; align-items: center; margin-top: 6px; color: var(--faint); font-size: 12px; white-space: nowrap; }
 .ramp { flex: 1; min-width: 0; height: 8px; }
 
