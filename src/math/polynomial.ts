@@ -55,7 +55,7 @@ export function multiply(p: Polynomial, q: Polynomial, terms: number): Polynomia
   return polynomial(c, p.low + q.low);
 }
 
-/** The power series of p / q about s = 0. Where q is a factor of p, that is the other factor. */
+/** The power series of p / q about s = 0. */
 export function divide(p: Polynomial, q: Polynomial, terms: number): Polynomial {
   if (p.c.length === 0 || q === ONE) return p;
   const c: number[] = [];
@@ -69,6 +69,13 @@ export function divide(p: Polynomial, q: Polynomial, terms: number): Polynomial 
     c.push(Math.abs(rest) <= CANCELLED * size ? 0 : rest / q.c[0]);
   }
   return polynomial(c, p.low - q.low);
+}
+
+/** Takes a factor out of p. If p is whole, so is the result: no tail of rounding errors follows it. */
+export function cancel(p: Polynomial, factor: Polynomial, terms: number): Polynomial {
+  // One missing coefficient proves nothing: in a lossless network every other one is zero.
+  const isWhole = p.c.length < terms - 1;
+  return divide(p, factor, isWhole ? Math.max(1, p.c.length - factor.c.length + 1) : terms);
 }
 
 /** The value at s = jω. */

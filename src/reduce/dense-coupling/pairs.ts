@@ -1,21 +1,17 @@
-import { floats, ints } from "../../math/arrays.js";
-import type { Elements } from "../../network/network.js";
+import { floats } from "../../math/arrays.js";
+import { dot } from "../../math/small-matrix.js";
+import { Elements } from "../../network/network.js";
 import type { Chains } from "../two-port/chains.js";
-import { farWeight, type Ladder, positions, sectionAt } from "../two-port/ladder.js";
+import type { Ladder } from "../two-port/ladder.js";
 import type { Layout } from "../two-port/lines.js";
 import type { Choice } from "../two-port/piece.js";
-import type { Setting } from "../two-port/response.js";
 import type { Wires } from "../two-port/wires.js";
+import { type Block, Blocks } from "./blocks.js";
 import { Shapes } from "./shapes.js";
-import { type Mixture, thinOut } from "./thin.js";
+import { type Limit, type Mixture, thinOut } from "./thin.js";
 
-/** A piece of wire, or a lone node, with its model and the model's nodes. */
-interface Block {
-  readonly line: Ladder;
-  readonly model: Ladder;
-  readonly setting: Setting;
-  readonly nodes: readonly number[];
-}
+/** With more, nodes are overbooked so often that bolder settings can give smaller errors. */
+const ROOM_SHARE = 0.5;
 
 /** The ways to couple the models of two blocks. Candidate k joins their nodes `near[k]` and `far[k]`. */
 interface Placements {
@@ -23,44 +19,6 @@ interface Placements {
   readonly near: readonly number[];
   readonly far: readonly number[];
   readonly mixtures: readonly Mixture[];
-}
-
-/** The blocks of one reduction, and where in them each old node lies. */
-class Blocks {
-  readonly list: Block[] = [];
-  readonly blockOf: Int32Array;
-  readonly placeOf: Int32Array;
-
-  constructor(chains: Chains, choices: readonly Choice[], layout: Layout) {
-    const { host, wires, omegas, junctionFarads } = chains;
-    this.blockOf = ints(host.length).fill(-1);
-    this.placeOf = ints(host.length);
-    for (const [i, { piece, ladder }] of choices.entries()) {
-      this.add(
-        { line: piece.line, model: ladder, setting: piece.setting, nodes: layout.nodes[i] },
-        piece.nodes,
-      );
-    }
-    for (let node = 0; node < host.length; node++) {
-      if (host[node] !== node || this.blockOf[node] >= 0 || junctionFarads[node] === 0) continue;
-      const line = { r: [], c: [junctionFarads[node] + wires.fixedFarads[node]] };
-      const side = { admittance: floats(2 * omegas.length), hasPin: true };
-      this.add({ line, model: line, setting: { omegas, near: side, far: side }, nodes: [node] }, [node]);
-    }
-    for (let node = 0; node < host.length; node++) {
-      this.blockOf[node] = this.blockOf[host[node]];
-      this.placeOf[node] = this.placeOf[host[node]];
-    }
-  }
-
-  private add(block: Block, oldNodes: readonly number[]): void {
-    for (let place = 0; place < oldNodes.length; place++) {
-      if (this.blockOf[oldNodes[place]] >= 0) continue;
-      this.blockOf[oldNodes[place]] = this.list.length;
-      this.placeOf[oldNodes[place]] = place;
-    }
-    this.list.push(block);
-  }
 }
 
 /** Reduces the couplings of each pair of blocks on their own (Miettinen et al., Fig. 2, steps 5 to 13). */
@@ -71,11 +29,15 @@ export class CouplingPlacer {
   private readonly between = new Map<number, number>();
   /** For each net, the sum over its neighbours of the root of that. */
   private readonly claims: Float64Array;
+  private readonly coupled: Float64Array;
 
   constructor(private readonly wires: Wires) {
     const { a, b, value, count } = wires.couplings;
     const nets = wires.netFarads.length;
+    this.coupled = floats(wires.farads.length);
     for (let i = 0; i < count; i++) {
+      this.coupled[a[i]] += value[i];
+      this.coupled[b[i]] += value[i];
       const key = this.netPair(a[i], b[i]);
       this.between.set(key, (this.between.get(key) ?? 0) + value[i]);
     }
@@ -88,21 +50,24 @@ export class CouplingPlacer {
 
   /** Adds to `into` the fewest couplings that keep each net's noise within `budget`. */
   place(chains: Chains, choices: readonly Choice[], layout: Layout, budget: number, into: Elements): void {
-    const blocks = new Blocks(chains, choices, layout);
-    const { list, blockOf } = blocks;
-    const { a, b, count } = this.wires.couplings;
-    const pairs = new Map<number, number[]>();
+    const { list, blockOf, placeOf } = new Blocks(chains, choices, layout, this.coupled);
+    const { a, b, value, count } = this.wires.couplings;
+    const pairs = new Map<number, Elements>();
     for (let i = 0; i < count; i++) {
-      const key =
-        Math.min(blockOf[a[i]], blockOf[b[i]]) * list.length + Math.max(blockOf[a[i]], blockOf[b[i]]);
-      const members = pairs.get(key);
-      if (members) members.push(i);
-      else pairs.set(key, [i]);
+      const low = blockOf[a[i]] < blockOf[b[i]] ? a[i] : b[i];
+      const high = a[i] + b[i] - low;
+      const key = blockOf[low] * list.length + blockOf[high];
+      let members = pairs.get(key);
+      if (!members) {
+        members = new Elements();
+        pairs.set(key, members);
+      }
+      members.add(placeOf[low], placeOf[high], value[i]);
     }
     for (const [key, members] of pairs) {
       const [first, second] = [list[Math.floor(key / list.length)], list[key % list.length]];
       const known = this.placements.get(first.model) ?? new WeakMap<Ladder, Placements>();
-      const placements = known.get(second.model) ?? this.work(first, second, members, blocks);
+      const placements = known.get(second.model) ?? this.work(first, second, members);
       this.placements.set(first.model, known.set(second.model, placements));
       const { farads, near, far, mixtures } = placements;
       for (const [k, share] of fewest(mixtures, budget).shares.entries()) {
@@ -111,40 +76,32 @@ export class CouplingPlacer {
     }
   }
 
-  private work(first: Block, second: Block, members: readonly number[], blocks: Blocks): Placements {
-    const { a, b, value } = this.wires.couplings;
-    const farads = members.reduce((total, i) => total + value[i], 0);
-    const [firstWeights, secondWeights] = [dcWeights(first), dcWeights(second)];
-    const width = second.nodes.length;
-    const shared = floats(first.nodes.length * (width + 1) + width + 1);
-    const target = new Noise(this.shapesOf(first.line, first), this.shapesOf(second.line, second));
-    for (const i of members) {
-      const isInOrder = blocks.list[blocks.blockOf[a[i]]] === first;
-      const p = blocks.placeOf[isInOrder ? a[i] : b[i]];
-      const q = blocks.placeOf[isInOrder ? b[i] : a[i]];
-      target.add(p, q, value[i]);
-      // The first moment between the models' nodes, the paper's (6).
-      const at = firstWeights.section[p] * width + secondWeights.section[q];
-      const [x, y, share] = [firstWeights.far[p], secondWeights.far[q], value[i] / farads];
-      shared[at] += share * (1 - x) * (1 - y);
-      shared[at + 1] += share * (1 - x) * y;
-      shared[at + width] += share * x * (1 - y);
-      shared[at + width + 1] += share * x * y;
-    }
+  /** `couplings` run from places in the first block's line to places in the second's. */
+  private work(first: Block, second: Block, couplings: Elements): Placements {
+    const farads = couplings.sum();
+    const shared = firstMoment(first, second, couplings);
     const support = [...shared.keys()].filter((at) => shared[at] > 0);
-    const near = support.map((at) => Math.floor(at / width));
-    const far = support.map((at) => at % width);
+    const near = support.map((at) => Math.floor(at / second.nodes.length));
+    const far = support.map((at) => at % second.nodes.length);
+    const start = Float64Array.from(support, (at) => shared[at] / farads);
     // Each victim spreads its budget over its neighbours, and a neighbour's part over its blocks.
     const part =
       farads / Math.sqrt(this.between.get(this.netPair(first.nodes[0], second.nodes[0])) ?? farads);
     const scales = [first, second].map(({ nodes }) => this.claims[this.wires.netOf[nodes[0]]] / part);
+    const wanted = new Noise(this.shapesOf(first.line, first), this.shapesOf(second.line, second));
+    for (let i = 0; i < couplings.count; i++) wanted.add(couplings.a[i], couplings.b[i], couplings.value[i]);
     const columns = near.map((p, k) => {
       const noise = new Noise(this.shapesOf(first.model, first), this.shapesOf(second.model, second));
       noise.add(p, far[k], farads);
       return noise.scaled(scales);
     });
-    const start = Float64Array.from(support, (at) => shared[at]);
-    return { farads, near, far, mixtures: thinOut(columns, target.scaled(scales), start) };
+    const limits = limitsOn(first, near, start, farads).concat(limitsOn(second, far, start, farads));
+    return {
+      farads,
+      near,
+      far,
+      mixtures: thinOut({ columns, target: wanted.scaled(scales), start, limits }),
+    };
   }
 
   private shapesOf(ladder: Ladder, { setting }: Block): Shapes {
@@ -184,19 +141,34 @@ class Noise {
   }
 }
 
-/** For each old node of a block, the section of the model that it lies in, and the weight of its far end. */
-function dcWeights({ line, model }: Block): { section: Int32Array; far: Float64Array } {
-  const section = ints(line.c.length);
-  const far = floats(line.c.length);
-  if (model === line) return { section: section.map((_, k) => k), far };
-  const x = positions(line);
-  const cuts = positions(model);
-  for (let k = 0, at = 0; k < x.length; k++) {
-    at = sectionAt(cuts, x[k], at);
-    section[k] = at;
-    far[k] = farWeight(cuts, at, x[k]);
+/** The first moment between two models' nodes, the paper's (6): each coupling shared by its DC weights. */
+function firstMoment(first: Block, second: Block, couplings: Elements): Float64Array {
+  const width = second.nodes.length;
+  const farads = floats((first.nodes.length + 1) * width + 1);
+  for (let i = 0; i < couplings.count; i++) {
+    const [p, q, value] = [couplings.a[i], couplings.b[i], couplings.value[i]];
+    const at = first.section[p] * width + second.section[q];
+    const [x, y] = [first.far[p], second.far[q]];
+    farads[at] += value * (1 - x) * (1 - y);
+    farads[at + 1] += value * (1 - x) * y;
+    farads[at + width] += value * x * (1 - y);
+    farads[at + width + 1] += value * x * y;
   }
-  return { section, far };
+  return farads;
+}
+
+/**
+ * A coupling that moves onto a node comes out of that node's capacitor to ground, so there is only so
+ * much room. Small couplings get more than their part of it, as they seldom all choose the same node.
+ */
+function limitsOn(block: Block, ends: readonly number[], start: Float64Array, farads: number): Limit[] {
+  const part = ROOM_SHARE * Math.sqrt(farads / block.couplingFarads);
+  return [...new Set(ends)]
+    .map((end) => {
+      const members = start.map((_, k) => (ends[k] === end ? 1 : 0));
+      return { members, most: dot(members, start) + (part * block.room[end]) / farads };
+    })
+    .filter(({ most }) => most < 1);
 }
 
 /** The smallest mixture within the budget; failing that, the smallest that is nearly as good as any. */

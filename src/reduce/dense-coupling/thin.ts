@@ -3,6 +3,24 @@ import { addScaled, dot, invertDefinite } from "../../math/small-matrix.js";
 
 /** How strongly the shares are drawn to where they started, beside the mean curvature of the error. */
 const RIDGE = 1e-8;
+/** A constraint with less freedom than this left along it follows from the earlier ones. */
+const NO_FREEDOM = 1e-5;
+const ROUNDING = 1e-6;
+
+/** The shares of the columns marked 1 in `members` may add up to `most`. */
+export interface Limit {
+  readonly members: Float64Array;
+  readonly most: number;
+}
+
+/** Positive shares of `columns` that sum to 1 are wanted, such that their mixture comes near `target`. */
+export interface Problem {
+  readonly columns: readonly Float64Array[];
+  readonly target: Float64Array;
+  /** Shares within the limits. */
+  readonly start: Float64Array;
+  readonly limits: readonly Limit[];
+}
 
 export interface Mixture {
   readonly shares: Float64Array;
@@ -12,31 +30,32 @@ export interface Mixture {
 }
 
 /**
- * Mixtures of ever fewer `columns` that come near `target`, with positive shares that sum to 1. The
- * first is `start`, the last is empty. Each step takes out the column that the others best make up for,
- * and hands its share to them (Hassibi and Stork's optimal brain surgeon, kept positive).
+ * Mixtures of ever fewer columns, from the start to the empty one. Each step takes out the column that
+ * the others best make up for, and hands its share to them: an active-set least-squares descent.
  */
-export function thinOut(
-  columns: readonly Float64Array[],
-  target: Float64Array,
-  start: Float64Array,
-): Mixture[] {
-  const size = columns.length;
-  const mixtures = [mixtureOf(columns, target, start)];
-  const surgeon = size > 1 ? Surgeon.prepare(columns, target, start) : undefined;
-  for (let left = size; surgeon && left > 0; left--) {
-    const blocked = surgeon.approach();
-    if (blocked < 0) mixtures.push(mixtureOf(columns, target, surgeon.shares));
-    if (left > 1) surgeon.remove(blocked < 0 ? surgeon.leastMissed() : blocked);
+export function thinOut(problem: Problem): Mixture[] {
+  const size = problem.columns.length;
+  const candidates = [problem.start, floats(size)];
+  const descent = size > 1 ? Descent.from(problem) : undefined;
+  if (descent) {
+    do {
+      descent.settle();
+      candidates.push(descent.shares.slice());
+    } while (descent.dropLeastMissed());
+    for (let i = 0; i < size; i++) candidates.push(unit(size, i));
   }
-  if (size > 1) mixtures.push(bestSingle(columns, target));
-  mixtures.push(mixtureOf(columns, target, floats(size)));
-  return mixtures;
+  return candidates
+    .filter((shares) => problem.limits.every(({ members, most }) => dot(members, shares) <= most + ROUNDING))
+    .map((shares) => mixtureOf(problem, shares));
 }
 
-function mixtureOf(columns: readonly Float64Array[], target: Float64Array, parts: Float64Array): Mixture {
-  const total = parts.reduce((sum, part) => sum + part, 0);
-  const shares = parts.map((part) => (part > 0 ? part / total : 0));
+function unit(size: number, index: number): Float64Array {
+  return floats(size).fill(1, index, index + 1);
+}
+
+function mixtureOf({ columns, target }: Problem, parts: Float64Array): Mixture {
+  const total = parts.reduce((sum, part) => sum + (part > ROUNDING ? part : 0), 0);
+  const shares = parts.map((part) => (part > ROUNDING ? part / total : 0));
   const missing = floats(target.length);
   missing.set(target);
   let count = 0;
@@ -50,32 +69,31 @@ function mixtureOf(columns: readonly Float64Array[], target: Float64Array, parts
   return { shares, count, error: Math.sqrt(worst) };
 }
 
-function bestSingle(columns: readonly Float64Array[], target: Float64Array): Mixture {
-  const singles = columns.map((_, i) => mixtureOf(columns, target, floats(columns.length).fill(1, i, i + 1)));
-  return singles.reduce((best, single) => (single.error < best.error ? single : best));
-}
-
-class Surgeon {
-  /** Always positive, but for the columns that are out. */
+class Descent {
+  /** Always within all bounds. */
   readonly shares: Float64Array;
-  private readonly isOut: Uint8Array;
+  /** What has not been met yet, as normal · shares ≤ most. That a share is not negative is one such bound. */
+  private readonly open: Set<Limit>;
+  private readonly floors: Limit[];
 
   private constructor(
     /** The inverse curvature, restricted to the directions that are still free. */
     private readonly inverse: Float64Array,
-    /** The least-squares shares of the columns that are still in. Some may be negative. */
+    /** The least-squares shares under the constraints so far. */
     private readonly ideal: Float64Array,
-    start: Float64Array,
+    { start, limits }: Problem,
   ) {
     this.shares = start.slice();
-    this.isOut = new Uint8Array(start.length);
+    this.floors = Array.from(start, (_, i) => ({
+      members: floats(start.length).fill(-1, i, i + 1),
+      most: 0,
+    }));
+    this.open = new Set([...this.floors, ...limits]);
+    this.hold({ members: floats(start.length).fill(1), most: 1 });
   }
 
-  static prepare(
-    columns: readonly Float64Array[],
-    target: Float64Array,
-    start: Float64Array,
-  ): Surgeon | undefined {
+  static from(problem: Problem): Descent | undefined {
+    const { columns, target, start } = problem;
     const size = columns.length;
     // With shares that sum to 1, the error is the mixture of these.
     const misses = columns.map((column) => column.map((value, i) => value - target[i]));
@@ -85,71 +103,61 @@ class Surgeon {
       for (let j = 0; j <= i; j++) curvature[i * size + j] = dot(misses[i], misses[j]);
       trace += curvature[i * size + i];
     }
-    if (!(trace > 0)) return undefined;
-    for (let i = 0; i < curvature.length; i++) curvature[i] *= size / trace;
-    for (let i = 0; i < size; i++) curvature[i * size + i] += RIDGE;
+    if (trace > 0) for (let i = 0; i < curvature.length; i++) curvature[i] *= size / trace;
+    for (let i = 0; i < size; i++) curvature[i * size + i] += trace > 0 ? RIDGE : 1;
     const inverse = invertDefinite(curvature, size);
     if (!inverse) return undefined;
-    const rows = columns.map((_, i) => inverse.subarray(i * size, (i + 1) * size));
-    const surgeon = new Surgeon(
-      inverse,
-      Float64Array.from(rows, (row) => RIDGE * dot(row, start)),
-      start,
-    );
-    surgeon.constrain(floats(size).fill(1), 1);
-    return surgeon;
+    const ideal = start.map((_, i) => RIDGE * dot(inverse.subarray(i * size, (i + 1) * size), start));
+    return new Descent(inverse, ideal, problem);
   }
 
-  /** Moves the shares towards the ideal ones. Returns the column that reaches zero first, or −1. */
-  approach(): number {
-    const { shares, ideal, isOut } = this;
-    let step = 1;
-    let blocked = -1;
-    for (let i = 0; i < shares.length; i++) {
-      if (isOut[i] || ideal[i] >= 0 || shares[i] >= step * (shares[i] - ideal[i])) continue;
-      step = shares[i] / (shares[i] - ideal[i]);
-      blocked = i;
+  /** Moves the shares to the ideal ones. A bound that is met on the way holds from then on. */
+  settle(): void {
+    const { shares, ideal } = this;
+    for (;;) {
+      let step = 1;
+      let met: Limit | undefined;
+      for (const limit of this.open) {
+        const wanted = dot(limit.members, ideal);
+        if (wanted <= limit.most + ROUNDING / 2) continue;
+        const now = Math.min(limit.most, dot(limit.members, shares));
+        if (limit.most - now >= step * (wanted - now)) continue;
+        step = (limit.most - now) / (wanted - now);
+        met = limit;
+      }
+      for (let i = 0; i < shares.length; i++) shares[i] += step * (ideal[i] - shares[i]);
+      if (!met) return;
+      this.hold(met);
     }
-    for (let i = 0; i < shares.length; i++) {
-      shares[i] = isOut[i] && step === 1 ? 0 : Math.max(0, shares[i] + step * (ideal[i] - shares[i]));
-    }
-    return blocked;
   }
 
-  leastMissed(): number {
-    const { ideal, inverse, isOut } = this;
-    let least = -1;
+  /** False if no share is free to go. */
+  dropLeastMissed(): boolean {
+    const { ideal, inverse, floors } = this;
+    let least: Limit | undefined;
     let leastLoss = Number.POSITIVE_INFINITY;
     for (let i = 0; i < ideal.length; i++) {
-      const loss = ideal[i] ** 2 / Math.abs(inverse[i * ideal.length + i]);
-      if (isOut[i] || (least >= 0 && !(loss < leastLoss))) continue;
-      least = i;
+      const freedom = inverse[i * ideal.length + i];
+      const loss = ideal[i] ** 2 / freedom;
+      if (!this.open.has(floors[i]) || !(freedom > NO_FREEDOM && loss < leastLoss)) continue;
+      least = floors[i];
       leastLoss = loss;
     }
-    return least;
+    if (least) this.hold(least);
+    return least !== undefined;
   }
 
-  remove(column: number): void {
-    this.constrain(floats(this.ideal.length).fill(1, column, column + 1), 0);
-    this.isOut[column] = 1;
-    this.ideal[column] = 0;
-  }
-
-  /** From now on, normal · shares = value. */
-  private constrain(normal: Float64Array, value: number): void {
+  private hold(limit: Limit): void {
     const { inverse, ideal } = this;
+    const { members, most } = limit;
     const size = ideal.length;
+    const row = (i: number): Float64Array => inverse.subarray(i * size, (i + 1) * size);
+    this.open.delete(limit);
     const direction = floats(size);
-    for (let i = 0; i < size; i++) {
-      if (normal[i] !== 0) addScaled(direction, normal[i], inverse.subarray(i * size, (i + 1) * size));
-    }
-    for (let i = 0; i < size; i++) if (this.isOut[i]) direction[i] = 0;
-    const length = dot(normal, direction);
-    if (!(length > 0)) return;
-    addScaled(ideal, (value - dot(normal, ideal)) / length, direction);
-    for (let i = 0; i < size; i++) {
-      if (!this.isOut[i])
-        addScaled(inverse.subarray(i * size, (i + 1) * size), -direction[i] / length, direction);
-    }
+    for (let i = 0; i < size; i++) if (members[i] !== 0) addScaled(direction, members[i], row(i));
+    const freedom = dot(members, direction);
+    if (!(freedom > NO_FREEDOM)) return;
+    addScaled(ideal, (most - dot(members, ideal)) / freedom, direction);
+    for (let i = 0; i < size; i++) addScaled(row(i), -direction[i] / freedom, direction);
   }
 }

@@ -6,6 +6,8 @@ import type { Projection } from "./project.js";
 
 /** Shares of the top frequency. */
 const SAMPLES = [1, 0.6, 0.3, 0.1, 0.01];
+/** The load on each port, over the port's own susceptance: nearly open, and nearly held. */
+const DAMPINGS = [0.25, 8];
 const TERMINATION_OHMS = 50;
 const SHORT_OHMS = 1e-6;
 
@@ -14,8 +16,8 @@ export function responsesOf(ports: Ports, projection: Projection, top: number): 
   const size = projection.coordinates.length;
   const volts: number[] = [];
   let pattern: SparsePattern | undefined;
-  for (const share of SAMPLES) {
-    const { re, im } = admittances(ports, projection, share * top);
+  for (const [share, damping] of SAMPLES.flatMap((share) => DAMPINGS.map((damping) => [share, damping]))) {
+    const { re, im } = admittances(ports, projection, share * top, damping);
     pattern ??= new SparsePattern(size, re.a, re.b, re.count);
     const factor = factorComplex(pattern, re.value, im.value, floats(size), floats(size));
     for (let port = 0; port < ports.nodes.length; port++) {
@@ -40,7 +42,12 @@ export function distance(x: readonly number[], y: readonly number[]): number {
 }
 
 /** The model as edges of a Laplacian, with a load on each net that keeps it from floating. */
-function admittances(ports: Ports, projection: Projection, omega: number): { re: Elements; im: Elements } {
+function admittances(
+  ports: Ports,
+  projection: Projection,
+  omega: number,
+  damping: number,
+): { re: Elements; im: Elements } {
   const { coordinates, g, c, gamma } = projection;
   const size = coordinates.length;
   const [re, im] = [new Elements(), new Elements()];
@@ -61,9 +68,9 @@ function admittances(ports: Ports, projection: Projection, omega: number): { re:
   for (let k = 0; k < count; k++) add(portOf(a[k]), portOf(b[k]), 1 / (value[k] || SHORT_OHMS), 0);
   for (const net of ports.nets) {
     for (const port of net.ports) {
-      const damping =
-        0.25 * omega * Math.abs(c[port * size + port]) + (net.isInductive ? 1 / TERMINATION_OHMS : 0);
-      add(port, GROUND, damping, omega * ports.network.load[ports.nodes[port]]);
+      const siemens =
+        damping * omega * Math.abs(c[port * size + port]) + (net.isInductive ? 1 / TERMINATION_OHMS : 0);
+      add(port, GROUND, siemens, omega * ports.network.load[ports.nodes[port]]);
     }
   }
   return { re, im };

@@ -58,7 +58,14 @@ export function layOut({ wires, host, junctionFarads }: Chains, choices: readonl
   return { network, map, farads, nodes };
 }
 
+/** Gives each node its capacitance, in a capacitor to ground that it has already or in a new one. */
 export function groundCapacitors({ network, map, farads }: Layout): Reduction {
+  const { a, b, value, count } = network.capacitors;
+  for (let i = 0; i < count; i++) {
+    if (a[i] !== GROUND && b[i] !== GROUND) continue;
+    value[i] += farads[Math.max(a[i], b[i])];
+    farads[Math.max(a[i], b[i])] = 0;
+  }
   for (let node = 0; node < farads.length; node++) {
     if (farads[node] > 0) network.capacitors.add(node, GROUND, farads[node]);
   }

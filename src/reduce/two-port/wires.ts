@@ -2,6 +2,7 @@ import { type Adjacency, adjacencyOf } from "../../math/adjacency.js";
 import { bytes, floats, identity, ints } from "../../math/arrays.js";
 import { findNets } from "../../network/nets.js";
 import { Elements, FROZEN, GROUND, KEPT, type Network } from "../../network/network.js";
+import { besideNegatives } from "../negative-capacitors.js";
 
 /** An RC network sorted into what a macromodel may absorb and what has to stay as it is. */
 export class Wires {
@@ -69,11 +70,13 @@ export class Wires {
 
   private sortCapacitors(isLeftAlone: (node: number) => boolean, movesCouplings: boolean): void {
     const { a, b, value, count } = this.network.capacitors;
+    const isHeld = besideNegatives(this.network);
+    const holds = (node: number): boolean => node !== GROUND && (isHeld[node] === 1 || isLeftAlone(node));
     for (let i = 0; i < count; i++) {
       if (a[i] === b[i] || value[i] === 0) continue;
       const isGrounded = a[i] === GROUND || b[i] === GROUND;
       const isCoupling = !isGrounded && movesCouplings && this.netOf[a[i]] !== this.netOf[b[i]];
-      if (value[i] < 0 || !(isGrounded || isCoupling) || isLeftAlone(a[i]) || isLeftAlone(b[i])) {
+      if (!(isGrounded || isCoupling) || holds(a[i]) || holds(b[i])) {
         this.fixedCapacitors.add(a[i], b[i], value[i]);
         this.fix(a[i], this.fixedFarads, Math.abs(value[i]));
         this.fix(b[i], this.fixedFarads, Math.abs(value[i]));

@@ -4,6 +4,7 @@ import { polynomial } from "../../math/polynomial.js";
 import { findNets } from "../../network/nets.js";
 import { Elements, FROZEN, GROUND, KEPT, type Network } from "../../network/network.js";
 import { type Settings, topOmega } from "../../settings.js";
+import { besideNegatives } from "../negative-capacitors.js";
 import type { Rules } from "./realize.js";
 import type { Admittance } from "./transform.js";
 
@@ -86,6 +87,7 @@ export class Circuit {
       if (network.role[node] & FROZEN) isFrozen[netOf[node]] = 1;
       if (network.role[node] & KEPT) this.stays[node] = 1;
     }
+    const isHeld = besideNegatives(network);
     const found = new Map<number, { a: number; b: number; terms: number[] }>();
     for (const [term, kind] of (["inductors", "resistors", "capacitors"] as const).entries()) {
       const { a: from, b: to, value, count } = network[kind];
@@ -94,7 +96,8 @@ export class Circuit {
         const isCapacitor = kind === "capacitors";
         if (a === b || (isCapacitor && value[i] === 0)) continue;
         const isWithin = b !== GROUND && netOf[a] === netOf[b];
-        const isOdd = isCapacitor ? isWithin && this.settings.forTimer : b === GROUND;
+        const isTied = isHeld[a] || (b !== GROUND && isHeld[b]) || (isWithin && this.settings.forTimer);
+        const isOdd = isCapacitor ? isTied : b === GROUND;
         if (isOdd || value[i] <= 0 || isFrozen[netOf[a]] || (b !== GROUND && isFrozen[netOf[b]])) {
           this.fixed[kind].add(from[i], to[i], value[i]);
           this.stays[a] = 1;

@@ -7,7 +7,7 @@
 // What remains is the ratio of two minors of the admittance matrix, which is as low in degree as can be.
 import {
   add,
-  divide,
+  cancel,
   multiply,
   ONE,
   type Polynomial,
@@ -52,7 +52,7 @@ export class Star {
       total = add(total, times(numerator, others, terms), terms);
     }
     this.lowestTerm = polynomial([total.c[0]], total.low);
-    this.omega = divide(total, this.lowestTerm, terms);
+    this.omega = cancel(total, this.lowestTerm, terms);
   }
 
   /** The branch between the far ends of arms i and j once the node has gone, given the one `before`. */
@@ -62,13 +62,13 @@ export class Star {
     const inNeither = this.factors.filter((factor) => !first.includes(factor) && !second.includes(factor));
     const inBoth = first.filter((factor) => second.includes(factor));
     const elsewhere = before.factors.filter((factor) => !inBoth.includes(factor));
-    const through = multiply(divide(arms[i].numerator, this.lowestTerm, terms), arms[j].numerator, terms);
+    const through = multiply(cancel(arms[i].numerator, this.lowestTerm, terms), arms[j].numerator, terms);
     const total = add(
       multiply(before.numerator, omega, terms),
       times(times(through, inNeither, terms), elsewhere, terms),
       terms,
     );
     const factors = omega.c.length > 1 ? [...elsewhere, omega] : elsewhere;
-    return { numerator: divide(total, times(ONE, inBoth, terms), terms), factors };
+    return { numerator: cancel(total, times(ONE, inBoth, terms), terms), factors };
   }
 }
