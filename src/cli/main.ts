@@ -3,6 +3,7 @@ import type { Argv, CommandModule } from "yargs";
 import { UsageError } from "../errors.js";
 import { packageVersion } from "../report/json.js";
 import { compareCommand } from "./compare.js";
+import { expandCommand } from "./expand.js";
 import { reportFailure } from "./failure.js";
 import { pathCommand } from "./path.js";
 import { reduceCommand } from "./reduce.js";
@@ -16,7 +17,14 @@ const yargs: (args: readonly string[]) => Argv & { getOptions(): KnownFlags } = 
 )("yargs/yargs");
 
 // Each loads its pipeline only when it runs.
-const COMMANDS = [reduceCommand, verifyCommand, compareCommand, statsCommand, pathCommand] as CommandModule[];
+const COMMANDS = [
+  reduceCommand,
+  verifyCommand,
+  compareCommand,
+  statsCommand,
+  pathCommand,
+  expandCommand,
+] as CommandModule[];
 
 /** yargs takes neither `-` nor what follows `--` as a positional, so these travel behind a mark that no shell can pass. */
 const MARK = "\0";
