@@ -44,7 +44,7 @@ export class SpiceScope {
   /** A top level of nothing but wires is a fragment whose pins are in some other file. */
   private netsWithUnknownPins(): number[] {
     const { block, network } = this.circuit;
-    if (block.parent || block.devices.length > 0) return [];
+    if (block.parent || this.circuit.devices().length > 0) return [];
     const { count, netOf } = this.nets;
     const lacksPin = bytes(count);
     usedNodes(network).forEach((used, node) => {

@@ -77,7 +77,12 @@ test("the DSPF form has true totals and pins, and reads back", async () => {
   expect(text).toContain(".SUBCKT pair\n+ d[0] GND_2\n");
   expect(text).toContain("*|NET d[0] 7e-15\n*|P (d[0] I 0)\n*|I (core/u_1:A core/u_1 A I 7.5e-16 1.5 2)\n");
   expect(text).toContain("*|NET D[0]_2 8e-15\n");
-  expect(await stats(output)).toMatchObject({ format: "dspf", netCount: 2, pins: 4, size: { elements: after.elements } });
+  expect(await stats(output)).toMatchObject({
+    format: "dspf",
+    netCount: 2,
+    pins: 4,
+    size: { elements: after.elements },
+  });
 });
 
 test("corners are written at their typical values, with a warning", async () => {

@@ -19,7 +19,12 @@ function networkOf(capacitors: [number, number, number][]) {
 function seenFromPins({ capacitors: { a, b, value, count } }: Network) {
   const c = Matrix.zeros(NODES, NODES);
   for (let i = 0; i < count; i++) {
-    for (const [row, column, sign] of [[a[i], a[i], 1], [b[i], b[i], 1], [a[i], b[i], -1], [b[i], a[i], -1]]) {
+    for (const [row, column, sign] of [
+      [a[i], a[i], 1],
+      [b[i], b[i], 1],
+      [a[i], b[i], -1],
+      [b[i], a[i], -1],
+    ]) {
       if (row >= 0 && column >= 0) c.set(row, column, c.get(row, column) + sign * value[i]);
     }
   }
@@ -43,9 +48,15 @@ test("the pins see the same capacitances, from no more elements", () => {
 });
 
 test("a node with a negative arm or a frozen neighbour stays", () => {
-  const negative = networkOf([[0, 3, 2], [3, GROUND, -1]]);
+  const negative = networkOf([
+    [0, 3, 2],
+    [3, GROUND, -1],
+  ]);
   expect(removeFloating(negative).network).toBe(negative);
-  const frozen = networkOf([[0, 3, 2], [3, GROUND, 1]]);
+  const frozen = networkOf([
+    [0, 3, 2],
+    [3, GROUND, 1],
+  ]);
   frozen.role[0] |= FROZEN;
   expect(removeFloating(frozen).network).toBe(frozen);
 });

@@ -35,14 +35,19 @@ test("a $ inside a name opens no comment", async () => {
 describe("line 1", () => {
   const rest = "V1 a 0 1\nV2 b 0 0\nR2 n1 b 10\n";
 
-  test.each(["Ring oscillator", "RC ladder of 10", "Case n1 with 2", "K factor test 1", "Low pass 1,5", "", "*|DSPF 1.0"])(
-    "stays if it is the title %j",
-    async (title) => {
-      const { lines } = await shrink(`${title}\n${rest}R1 a n0 5\nR0 n0 n1 5\n`);
-      expect(lines[0]).toBe(title);
-      expect(lines.join()).not.toContain("n0");
-    },
-  );
+  test.each([
+    "Ring oscillator",
+    "RC ladder of 10",
+    "Case n1 with 2",
+    "K factor test 1",
+    "Low pass 1,5",
+    "",
+    "*|DSPF 1.0",
+  ])("stays if it is the title %j", async (title) => {
+    const { lines } = await shrink(`${title}\n${rest}R1 a n0 5\nR0 n0 n1 5\n`);
+    expect(lines[0]).toBe(title);
+    expect(lines.join()).not.toContain("n0");
+  });
 
   test("gives way to a comment if it is a card that goes", async () => {
     const { lines, text } = await shrink(`R1 a n1 10\n${rest}`);
@@ -91,13 +96,18 @@ describe("a file as people have it", () => {
     expect(words(text)).toEqual(words((await shrink(clean)).text));
   });
 
-  test.each(["buffer.sp", "lines.sp", "two_nets.dspf"])("%s comes back byte for byte under --skip", async (name) => {
-    expect((await shrink(fixture(name), { skip: ["*"] })).text).toBe(fixture(name));
-  });
+  test.each(["buffer.sp", "lines.sp", "two_nets.dspf"])(
+    "%s comes back byte for byte under --skip",
+    async (name) => {
+      expect((await shrink(fixture(name), { skip: ["*"] })).text).toBe(fixture(name));
+    },
+  );
 });
 
 test("a new card does not join a last line that has no end", async () => {
-  const { text } = await shrink("* t\nV1 a b 1\nR1 a n1 1\nR2 n1 b 1\nC1 a 0 1e-15\nC2 n1 0 1e-18\nC3 b 0 1e-15");
+  const { text } = await shrink(
+    "* t\nV1 a b 1\nR1 a n1 1\nR2 n1 b 1\nC1 a 0 1e-15\nC2 n1 0 1e-18\nC3 b 0 1e-15",
+  );
   for (const words of cards(text, "C")) expect(words).toHaveLength(4);
   expect(total(text, "C") / 1e-15).toBeCloseTo(2.001, 6);
 });

@@ -4,10 +4,29 @@ import { expect, test } from "vitest";
 import { reduce } from "../../src/index.js";
 import { cards, cell, deck, place, shrink, total, wire, wiredNodes } from "./support.js";
 
-const NAMES = ["net.t0", "avdd[6].n1", "a_27_47#", "gnd!#4", "MM20:DRN", "N_:CLK_X1/M0_g", "PM_DFF%:CLK", "M6@29"];
+const NAMES = [
+  "net.t0",
+  "avdd[6].n1",
+  "a_27_47#",
+  "gnd!#4",
+  "MM20:DRN",
+  "N_:CLK_X1/M0_g",
+  "PM_DFF%:CLK",
+  "M6@29",
+];
 const through = (node: string) => wire().replaceAll("n2", () => node);
 const nested = (...top: string[]) =>
-  deck(".subckt leaf a b", wire(), "M1 a b 0 0 nch", ".ends", ".subckt mid a b", "X2 a b leaf", ".ends", "X1 p q mid", ...top);
+  deck(
+    ".subckt leaf a b",
+    wire(),
+    "M1 a b 0 0 nch",
+    ".ends",
+    ".subckt mid a b",
+    "X2 a b leaf",
+    ".ends",
+    "X1 p q mid",
+    ...top,
+  );
 
 test.each(NAMES)("%s is a node like any other", async (name) => {
   expect(wiredNodes((await shrink(cell(through(name)))).text)).toEqual(["a", "b"]);
@@ -22,14 +41,30 @@ test("case does not matter, and the spelling stays", async () => {
 });
 
 test("names repeat across subcircuits and within one, and new ones clash with none", async () => {
-  const { text } = await shrink(deck(".subckt one a b", wire(), "RNS1 a q poly w=1", ".ends", ".subckt two a b", "R1 a n1 1", "R1 n1 b 2", ".ends"));
+  const { text } = await shrink(
+    deck(
+      ".subckt one a b",
+      wire(),
+      "RNS1 a q poly w=1",
+      ".ends",
+      ".subckt two a b",
+      "R1 a n1 1",
+      "R1 n1 b 2",
+      ".ends",
+    ),
+  );
   const [one, two] = text.split(".subckt two");
-  expect(cards(one, "R").map(([name, , , value]) => [name, value])).toEqual([["Rns2", "40"], ["RNS1", "poly"]]);
+  expect(cards(one, "R").map(([name, , , value]) => [name, value])).toEqual([
+    ["Rns2", "40"],
+    ["RNS1", "poly"],
+  ]);
   expect(total(two, "R")).toBe(3);
 });
 
 test("two reduced fragments can share a deck", async () => {
-  const [first, second] = await Promise.all(["x", "y"].map((id) => shrink(deck("V1 a b 1", `R${id}1 a n 1`, `R${id}2 n b 1`))));
+  const [first, second] = await Promise.all(
+    ["x", "y"].map((id) => shrink(deck("V1 a b 1", `R${id}1 a n 1`, `R${id}2 n b 1`))),
+  );
   expect(cards(first.text, "R")[0][0]).not.toBe(cards(second.text, "R")[0][0]);
 });
 
@@ -61,6 +96,7 @@ test.each([
   "A1 [n2] [q] adc",
   "X1 (q n2) undefined",
   "X1 q n2 / undefined",
+  "X1 q n2 undefined(w=1)",
   "X1 undefined $PINS A=n2",
   "R9 q 0 r={1+v(n2)}",
 ])("%j makes a pin", async (card) => {
@@ -70,19 +106,30 @@ test.each([
 });
 
 test("a script's loop over numbered nodes keeps them all", async () => {
-  const { text } = await shrink(deck("V1 a b 1", wire(), ".control\nforeach i 1 2 3\nprint v(n$i)\nend\n.endc"));
+  const { text } = await shrink(
+    deck("V1 a b 1", wire(), ".control\nforeach i 1 2 3\nprint v(n$i)\nend\n.endc"),
+  );
   expect(text).toContain(wire());
 });
 
 test("numbers in sources and analyses, and `save all`, keep no node", async () => {
   const ladder = ["R1 1 2 1", "R2 2 3 1", "R3 3 4 1"];
-  const { text } = await shrink(deck("V1 1 4 pulse(2 3)", ...ladder, ".tran 2 3", ".save all", ".meas tran t when v(1)=2 rise=3"));
+  const { text } = await shrink(
+    deck("V1 1 4 pulse(2 3)", ...ladder, ".tran 2 3", ".save all", ".meas tran t when v(1)=2 rise=3"),
+  );
   expect(wiredNodes(text)).toEqual(["1", "4"]);
 });
 
-test.each([".print v(x1.x2.n2)", ".ic V(X1:X2:N2)=0", ".save x1.x2.n2", ".save n2", ".save xbench.x2.n2", ".probe v(x1.*.?2)", "Cp x1.x2.n2 0 1f"])(
-  "%j reaches into a subcircuit",
-  async (card) => expect(wiredNodes((await shrink(nested(card))).text)).toEqual(["a", "b", "n2"]),
+test.each([
+  ".print v(x1.x2.n2)",
+  ".ic V(X1:X2:N2)=0",
+  ".save x1.x2.n2",
+  ".save n2",
+  ".save xbench.x2.n2",
+  ".probe v(x1.*.?2)",
+  "Cp x1.x2.n2 0 1f",
+])("%j reaches into a subcircuit", async (card) =>
+  expect(wiredNodes((await shrink(nested(card))).text)).toEqual(["a", "b", "n2"]),
 );
 
 test("an element is reached by ngspice's path", async () => {
@@ -109,18 +156,24 @@ test("the node that bears its net's name stays, and names the net", async () => 
   const net = ["R1 out.t0 out.n1 1", "R2 out.n1 out 1", "R3 out out.t1 1"];
   const { text, nets } = await shrink(cell("M1 out.t0 a 0 0 n", "M2 b out.t1 0 0 n", ...net));
   expect(wiredNodes(text)).toEqual(["out", "out.t0", "out.t1"]);
-  expect(nets.map(({ name, elementsBefore, elementsAfter }) => [name, elementsBefore, elementsAfter])).toEqual([["out", 3, 2]]);
+  expect(
+    nets.map(({ name, elementsBefore, elementsAfter }) => [name, elementsBefore, elementsAfter]),
+  ).toEqual([["out", 3, 2]]);
 });
 
 test("merged terminals are renamed in place, and nothing else in their cards moves", async () => {
   const device = (gate: string) => `M1  q\n* a note on n2\n+\t${gate} 0 0 n2x W = 1u $ n2`;
-  const { text } = await shrink(cell("R1 a n1 1", "R2 n1 n2 1", device("n2"), "R3 n2 b 100"), { rTolerance: { ohms: 5 } });
+  const { text } = await shrink(cell("R1 a n1 1", "R2 n1 n2 1", device("n2"), "R3 n2 b 100"), {
+    rTolerance: { ohms: 5 },
+  });
   expect(text).toContain(device("a"));
   expect(cards(text, "R")).toHaveLength(1);
 });
 
 test("ports and probed nodes never merge", async () => {
-  const { text } = await shrink(cell(wire(), "M1 n1 n2 0 0 n", ".ic v(n2)=0"), { rTolerance: { ohms: 1000 } });
+  const { text } = await shrink(cell(wire(), "M1 n1 n2 0 0 n", ".ic v(n2)=0"), {
+    rTolerance: { ohms: 1000 },
+  });
   expect(wiredNodes(text)).toEqual(["a", "b", "n2"]);
 });
 
@@ -132,7 +185,9 @@ test("a net keeps its name for ground", async () => {
 
 test("a skipped net stays byte for byte while its neighbour shrinks", async () => {
   const skipped = "Rp c p1 1k\nRq p1 d 1K ; keep\nCp p1 0 1.0f\nCq p1 0 1.0f";
-  const { text, leftAlone } = await shrink(deck(".subckt s a b c d", wire(), skipped, ".ends"), { skip: ["C"] });
+  const { text, leftAlone } = await shrink(deck(".subckt s a b c d", wire(), skipped, ".ends"), {
+    skip: ["C"],
+  });
   expect(text).toContain(skipped);
   expect(text).not.toContain("n2");
   expect(leftAlone).toEqual({ "--skip names it": 1 });

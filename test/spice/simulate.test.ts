@@ -9,12 +9,14 @@ function crossing(time: number[], volts: number[]) {
 }
 
 test("a hierarchy of transistors has the same delays, also to a probed inner node", async () => {
-  const original = fixture("bench.sp").replace(/^\.include (.*)$/gm, (_, name) => fixture(name));
+  const original = fixture("bench.sp").replace(/^\.include (.*)$/gm, (_, name) => fixture(name).replace(/^.*FLOATING\n/gm, ""));
   const { text, before, after } = await shrink(original);
   expect(after.elements).toBeLessThan(0.7 * before.elements);
   const delays = async (netlist: string) => {
     const waves = await runDeck(netlist.replace(/^\.measure.*\n/gm, ""));
-    return ["v(xdut.x1.mid.n8)", "v(z)"].map((name) => crossing(waves.real("time"), waves.real(name)) - 125e-12);
+    return ["v(xdut.x1.mid.n8)", "v(z)"].map(
+      (name) => crossing(waves.real("time"), waves.real(name)) - 125e-12,
+    );
   };
   const [expected, found] = [await delays(original), await delays(text)];
   expect(expected[1]).toBeGreaterThan(50e-12);
@@ -30,10 +32,20 @@ test("resistors with temperature coefficients give the same current when hot", a
 });
 
 test("coupled inductors that are rewritten keep their crosstalk", async () => {
-  const bench = ["V1 s 0 ac 1", "Rs s a0 25", "Rv b0 0 25", "X1 a0 b0 a6 b6 lines", ".ac lin 3 1g 5g", ".print ac v(b6)", ".end"];
+  const bench = [
+    "V1 s 0 ac 1",
+    "Rs s a0 25",
+    "Rv b0 0 25",
+    "X1 a0 b0 a6 b6 lines",
+    ".ac lin 3 1g 5g",
+    ".print ac v(b6)",
+    ".end",
+  ];
   const original = fixture("lines.sp") + deck(...bench);
   const { text } = await shrink(original);
-  const [expected, found] = [await runDeck(original), await runDeck(text)].map((waves) => waves.complex("v(b6)")[2]);
+  const [expected, found] = [await runDeck(original), await runDeck(text)].map(
+    (waves) => waves.complex("v(b6)")[2],
+  );
   expect(Math.hypot(expected.re, expected.im)).toBeGreaterThan(1e-3);
   expect(Math.hypot(found.re - expected.re, found.im - expected.im)).toBeLessThan(0.01);
 });

@@ -6,7 +6,11 @@ import { reduce } from "../../src/index.js";
 import { shell } from "../cli/run.js";
 import { cell, deck, fixture, place, shrink, total, wire, wiredNodes } from "./support.js";
 
-const CALIBRE = { "in.sp": fixture("inverter.sp"), "inverter.pex": fixture("inverter.pex"), "inverter.pxi": fixture("inverter.pxi") };
+const CALIBRE = {
+  "in.sp": fixture("inverter.sp"),
+  "inverter.pex": fixture("inverter.pex"),
+  "inverter.pxi": fixture("inverter.pxi"),
+};
 const MODELS = ".model nch nmos\n.subckt rf a b\nR1 a m 1\nR2 m b 1\n.ends\n";
 const once = (...lines: string[]) => deck(".subckt w a b", wire(), ".ends", "V1 p q 1", ...lines);
 
@@ -21,8 +25,18 @@ describe("a subcircuit of nothing but wires", () => {
   });
 
   test("is inlined through several levels, with its globals and ground", async () => {
-    const inner = [".global vdd", ".subckt leaf a b", "R1 a m 1", "R2 m b 1", "R3 b vdd 7", "R4 a gnd 9", ".ends"];
-    const { text } = await shrink(deck(...inner, ".subckt w a b", "X1 a m leaf", "R1 m b 1", ".ends", "X1 p q w", "V1 p q 1"));
+    const inner = [
+      ".global vdd",
+      ".subckt leaf a b",
+      "R1 a m 1",
+      "R2 m b 1",
+      "R3 b vdd 7",
+      "R4 a gnd 9",
+      ".ends",
+    ];
+    const { text } = await shrink(
+      deck(...inner, ".subckt w a b", "X1 a m leaf", "R1 m b 1", ".ends", "X1 p q w", "V1 p q 1"),
+    );
     expect(text).not.toContain(".subckt");
     expect(wiredNodes(text)).toEqual(expect.arrayContaining(["gnd", "p", "q", "vdd"]));
   });
@@ -72,31 +86,48 @@ test("a global is a pin in every subcircuit, even if it is declared last", async
 
 test("an X card calls the nearest of nested definitions", async () => {
   const inner = [".subckt w a b", "R1 a b 1", ".ends"];
-  const { text } = await shrink(deck(".subckt w a b", "R1 a b 2", ".ends", ".subckt s p q", ...inner, "X1 p q w", ".ends"));
+  const { text } = await shrink(
+    deck(".subckt w a b", "R1 a b 2", ".ends", ".subckt s p q", ...inner, "X1 p q w", ".ends"),
+  );
   expect(text).toMatch(/\.subckt s p q\nRns1 p q 1\n\.ends/);
 });
 
 describe("an include", () => {
-  test.each([".include rc.sp", '.INC "rc.sp"', ".include 'rc.sp' $ wires", '.include"rc.sp"'])("%s is inlined if it changes", async (card) => {
-    const { text } = await shrink({ "in.sp": cell(card, "M1 a b 0 0 n"), "rc.sp": gzipSync(`${wire()}\n.end`) });
-    expect(text).toMatch(/^\* included from rc.sp\nRns1 (a b|b a) 40\nM1 /m);
-  });
+  test.each([".include rc.sp", '.INC "rc.sp"', ".include 'rc.sp' $ wires", '.include"rc.sp"'])(
+    "%s is inlined if it changes",
+    async (card) => {
+      const { text } = await shrink({
+        "in.sp": cell(card, "M1 a b 0 0 n"),
+        "rc.sp": gzipSync(`${wire()}\n.end`),
+      });
+      expect(text).toMatch(/^\* included from rc.sp\nRns1 (a b|b a) 40\nM1 /m);
+    },
+  );
 
   test("is reduced apart for each subcircuit that it is in", async () => {
     const main = deck(".subckt one a b", ".inc rc", ".ends", ".subckt two a n2 b", ".inc rc", ".ends");
     const [one, two] = (await shrink({ "in.sp": main, rc: wire() })).text.split(".subckt two");
-    expect([wiredNodes(one), wiredNodes(two)]).toEqual([["a", "b"], ["a", "b", "n2"]]);
+    expect([wiredNodes(one), wiredNodes(two)]).toEqual([
+      ["a", "b"],
+      ["a", "b", "n2"],
+    ]);
   });
 
   test("of models stays, with a path that holds from the output's folder", async () => {
-    const files = { "in.sp": deck(".inc sub/rc.sp", "X1 a b rf"), "sub/rc.sp": `.inc "mod \xc3\xa9.inc"\n${wire()}`, "sub/mod é.inc": MODELS, "out/x": "" };
+    const files = {
+      "in.sp": deck(".inc sub/rc.sp", "X1 a b rf"),
+      "sub/rc.sp": `.inc "mod \xc3\xa9.inc"\n${wire()}`,
+      "sub/mod é.inc": MODELS,
+      "out/x": "",
+    };
     const { lines } = await shrink(files, { output: "out/small.sp" });
     expect(lines).toContain('.inc "../sub/mod \xc3\xa9.inc"');
     expect(lines).toContain("X1 a b rf");
   });
 
   test("through .lib is read for its one section, and never reduced", async () => {
-    const library = ".lib tt\n.lib 'pdk.lib' base\n.endl\n.lib ff\n.global n1\n.endl\n.lib base\n.global n2\n.subckt rf a b\nR1 a m 1\nR2 m b 1\n.ends\n.endl\n";
+    const library =
+      ".lib tt\n.lib 'pdk.lib' base\n.endl\n.lib ff\n.global n1\n.endl\n.lib base\n.global n2\n.subckt rf a b\nR1 a m 1\nR2 m b 1\n.ends\n.endl\n";
     const files = { "in.sp": `${cell(wire())}.lib pdk.lib TT\n`, "pdk.lib": library, "a b/x": "" };
     const { text, before } = await shrink(files, { output: "a b/out.sp" });
     expect(text).toContain(".lib ../pdk.lib TT\n");
@@ -110,7 +141,11 @@ describe("an include", () => {
   });
 
   test("that could be either of two files gets a warning", () => {
-    const folder = place({ "decks/in.sp": cell(".include rc.sp"), "decks/rc.sp": wire(), "rc.sp": "R1 a b 1" });
+    const folder = place({
+      "decks/in.sp": cell(".include rc.sp"),
+      "decks/rc.sp": wire(),
+      "rc.sp": "R1 a b 1",
+    });
     const { stdout, stderr } = shell(folder, "netshrink reduce decks/in.sp");
     expect(total(stdout, "R")).toBe(40);
     expect(stderr).toMatch(/read as decks\/rc.sp, but a simulator may take rc.sp/);
@@ -134,7 +169,9 @@ describe("an include", () => {
   test("is never overwritten, by any name", async () => {
     const folder = place({ "in.sp": cell(".include rc.sp"), "rc.sp": wire() });
     symlinkSync("rc.sp", join(folder, "link"));
-    await expect(reduce(join(folder, "in.sp"), { output: join(folder, "link") })).rejects.toThrow(/same file/);
+    await expect(reduce(join(folder, "in.sp"), { output: join(folder, "link") })).rejects.toThrow(
+      /same file/,
+    );
     expect(readFileSync(join(folder, "rc.sp"), "utf8")).toBe(wire());
   });
 });

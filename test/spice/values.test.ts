@@ -38,7 +38,15 @@ test("numbers are read as JavaScript reads them, and written to the digits asked
 
 test("R=, m=, a repeated letter and zero are plain values", async () => {
   const { text } = await shrink(
-    cell("R1 a n1 R=1e-3", "R2 n1 n2 10 m=2", "R3 n2 n3 9 R", "R4 n3 n4 0", "R5 n4 b r = 1", "C1 n1 0 1f m=2", "C2 n3 0 C=1f"),
+    cell(
+      "R1 a n1 R=1e-3",
+      "R2 n1 n2 10 m=2",
+      "R3 n2 n3 9 R",
+      "R4 n3 n4 0",
+      "R5 n4 b r = 1",
+      "C1 n1 0 1f m=2",
+      "C2 n3 0 C=1f",
+    ),
   );
   expect(cards(text, "R")).toHaveLength(1);
   expect(total(text, "R")).toBeCloseTo(15.001, 6);
@@ -88,16 +96,29 @@ test.each([
 
 test("an inductor whose branch is saved stays, and so do those coupled to it", async () => {
   const coupled = ["LA0 b c 1e-18", "LB0 c d 1e-18", "K1 LA0 LB0 0.1"];
-  const { lines, before } = await shrink(deck("V1 a 0 1", wire(), ...coupled, "V2 d 0 0", ".save LA0#branch"));
+  const { lines, before } = await shrink(
+    deck("V1 a 0 1", wire(), ...coupled, "V2 d 0 0", ".save LA0#branch"),
+  );
   expect(lines).toEqual(expect.arrayContaining(coupled));
   expect(before).toMatchObject({ inductors: 0, mutuals: 0 });
 });
 
 test("resistors combine only where their temperature coefficients are equal", async () => {
   const { text } = await shrink(
-    cell("R1 a n1 10 tc1=1m", "R2 n1 n2 10 TC1=0.001 tc2=0", "R3 n2 n3 1 tc1=1m tc2=1u", "R4 n3 n4 2 tc2=1u tc1=1m", "R5 n4 n5 3", "R6 n5 b 4"),
+    cell(
+      "R1 a n1 10 tc1=1m",
+      "R2 n1 n2 10 TC1=0.001 tc2=0",
+      "R3 n2 n3 1 tc1=1m tc2=1u",
+      "R4 n3 n4 2 tc2=1u tc1=1m",
+      "R5 n4 n5 3",
+      "R6 n5 b 4",
+    ),
   );
-  expect(cards(text, "R").map((words) => words.slice(3).join(" ")).sort()).toEqual(["20 tc1=0.001", "3 tc1=0.001 tc2=0.000001", "7"]);
+  expect(
+    cards(text, "R")
+      .map((words) => words.slice(3).join(" "))
+      .sort(),
+  ).toEqual(["20 tc1=0.001", "3 tc1=0.001 tc2=0.000001", "7"]);
 });
 
 test("unlike resistors in parallel are not merged", async () => {
@@ -108,6 +129,8 @@ test("unlike resistors in parallel are not merged", async () => {
 });
 
 test("a 0 V source is a current probe, whose ends never merge", async () => {
-  const { lines } = await shrink(cell("R1 a n1 1", "Vm n1 n2 0", "R2 n1 n2 1", "R3 n2 b 1"), { rTolerance: { ohms: 100 } });
+  const { lines } = await shrink(cell("R1 a n1 1", "Vm n1 n2 0", "R2 n1 n2 1", "R3 n2 b 1"), {
+    rTolerance: { ohms: 100 },
+  });
   expect(lines).toContain("Vm n1 n2 0");
 });

@@ -43,6 +43,9 @@ export function shapeOf(words: readonly string[]): DeviceShape {
   // What follows a source's nodes is its waveform, whose numbers would pin nodes named by numbers.
   const isSource = (letter === "v" || letter === "i") && terminals === 2;
   const isCall = letter === "x" && positional > 0;
+  // In `X1 a b cell(w=1)`, the last node looks like the subcircuit.
+  const bracketed = letter === "x" ? /^([^=(]+)\(/.exec(words[positional + 1] ?? "") : null;
+  if (bracketed) return { terminals, doubtful: positional, fixesVoltage: false, target: bracketed[1] };
   return {
     terminals,
     doubtful: isSource ? 2 : isCall && terminals === expected ? terminals : positional,

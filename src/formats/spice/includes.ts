@@ -16,7 +16,7 @@ export interface Request {
 }
 
 // A path may hold what opens a comment elsewhere, so it is taken from the text and not from the words.
-const PATH = /^(\s*\.[a-z]+[\s+]*)(?:"([^"\r\n]*)"|'([^'\r\n]*)'|([^\s;]+))(?:[\s+]+['"]?([^\s;$'"*/]+))?/i;
+const PATH = /^(\s*\.[a-z]+\b[\s+]*)(?:"([^"\r\n]*)"|'([^'\r\n]*)'|([^\s;]+))(?:[\s+]+['"]?([^\s;$'"*/]+))?/i;
 
 /** Undefined for any other card, and for the `.lib` card that opens a section. */
 export function requestOf(card: Card): Request | undefined {

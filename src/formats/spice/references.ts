@@ -177,7 +177,7 @@ function spellings(prefix: readonly string[], name: string): string[] {
 
 /** A name that leads nowhere from its own block, and each end of it. Numbers count only after an X card. */
 function tailsOf(name: string): string[] {
-  const cuts = Array.from(name.matchAll(PATH_SEPARATOR), ({ index }) => index + 1);
+  const cuts = Array.from(name.matchAll(PATH_SEPARATOR), ({ index }) => index + 1).filter((cut) => cut > 1);
   const tails = [0, ...cuts.slice(-8)].map((cut) => name.slice(cut));
   return /^x[^=]*$/i.test(name) ? tails : tails.filter((tail) => !/^[-+.\d]/.test(tail));
 }
