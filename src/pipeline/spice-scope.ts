@@ -3,7 +3,7 @@ import { RESISTOR } from "../formats/spice/element-card.js";
 import { netNamer } from "../formats/spice/net-names.js";
 import type { Rewriting } from "../formats/spice/new-cards.js";
 import { SKIPPED } from "../formats/spice/open-deck.js";
-import { findSurvivors, NEW } from "../formats/spice/survivors.js";
+import { findSurvivors, NEW, withFrozenCouplings } from "../formats/spice/survivors.js";
 import { AMBIGUOUS, Temperatures } from "../formats/spice/temperature.js";
 import { bytes, ints } from "../math/arrays.js";
 import { findNets, type Nets, usedNodes } from "../network/nets.js";
@@ -73,7 +73,8 @@ export class SpiceScope {
   /** Undefined if the result cannot be written: the nets at fault are then frozen, for another try. */
   accept(result: ReducedCircuit): Rewriting | undefined {
     const { circuit, nets, temperatures } = this;
-    const { network: reduced, map } = compose(this.exact, result.reduction);
+    const { network, map } = compose(this.exact, result.reduction);
+    const reduced = withFrozenCouplings(circuit.network, network);
     const netOf = netsOfReduced(nets, result);
     const survivors = findSurvivors(circuit.network, reduced);
     const { a, b, count } = reduced.resistors;

@@ -184,7 +184,8 @@ test("a net keeps its name for ground", async () => {
 });
 
 test("a skipped net stays byte for byte while its neighbour shrinks", async () => {
-  const skipped = "Rp c p1 1k\nRq p1 d 1K ; keep\nCp p1 0 1.0f\nCq p1 0 1.0f";
+  const skipped =
+    "Rp c p1 1k\nRq p1 d 1K ; keep\nCp p1 0 1.0f\nCq p1 0 1.0f\nCr p1 a 1f\nCs p1 a 2f\nCt p1 d 0";
   const { text, leftAlone } = await shrink(deck(".subckt s a b c d", wire(), skipped, ".ends"), {
     skip: ["C"],
   });

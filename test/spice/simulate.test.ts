@@ -9,7 +9,9 @@ function crossing(time: number[], volts: number[]) {
 }
 
 test("a hierarchy of transistors has the same delays, also to a probed inner node", async () => {
-  const original = fixture("bench.sp").replace(/^\.include (.*)$/gm, (_, name) => fixture(name).replace(/^.*FLOATING\n/gm, ""));
+  const original = fixture("bench.sp").replace(/^\.include (.*)$/gm, (_, name) =>
+    fixture(name).replace(/^.*FLOATING\n/gm, ""),
+  );
   const { text, before, after } = await shrink(original);
   expect(after.elements).toBeLessThan(0.7 * before.elements);
   const delays = async (netlist: string) => {
