@@ -27,6 +27,7 @@ const bundle = await rolldown({
   platform: "node",
   external: Object.keys(JSON.parse(read("package.json")).dependencies).filter((name) => name !== INLINED),
   plugins: [keepModuleUrls],
+  checks: { ineffectiveDynamicImport: false },
 });
 rmSync(folder, { recursive: true, force: true });
 await bundle.write({

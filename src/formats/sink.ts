@@ -32,12 +32,23 @@ function streamSink(stream: Writable): Sink {
   };
 }
 
+/** A netlist that is shown on a terminal must not steer it. */
+function withoutControls(chunk: Buffer): Buffer {
+  return Buffer.from(chunk.toString().replace(/[^\P{Cc}\t\r\n]/gu, "\ufffd"));
+}
+
 let standardOutput: Sink | undefined;
 
 /** Standard output stays open, for whatever the program writes next. */
 export function standardOutputSink(): Sink {
-  standardOutput ??= { ...streamSink(process.stdout), end: async () => {}, discard: () => {} };
-  return standardOutput;
+  standardOutput ??= streamSink(process.stdout);
+  const { write, publish } = standardOutput;
+  return {
+    write: process.stdout.isTTY ? (chunk) => write(withoutControls(chunk)) : write,
+    end: async () => {},
+    publish,
+    discard: () => {},
+  };
 }
 
 export function deviceSink(path: string): Sink {

@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { refuseClashes } from "../formats/destination.js";
 import { type Input, openInput } from "../formats/input.js";
 import { type createOutput, type Output, withOutputs, writeAll } from "../formats/output.js";
+import { elementsIn } from "../network/counts.js";
 import type { Format } from "../network/design.js";
 import { jsonPieces } from "../report/json.js";
 import { isSetByHand, type Settings } from "../settings.js";
@@ -98,12 +99,19 @@ function checkFormat({ name, format }: Input, { to, powerGrid }: ReduceOptions):
   );
 }
 
+/** What a user must hear even under --quiet. */
+function surprises({ input, settings }: Job, { before }: Outcome, worst: NetOutcome | null): string[] {
+  if (elementsIn(before) === 0)
+    return [`${input.name}, read as ${input.format.toUpperCase()}, holds no parasitics`];
+  const isOverLimit = isSetByHand(settings) && worst !== null && worst.error > settings.tolerance;
+  return isOverLimit ? ["the error is above --tolerance, which a knob set by hand does not enforce"] : [];
+}
+
 function describe(job: Job, options: ReduceOptions, outcome: Outcome, start: number): ReduceResult {
   const { input, output, settings } = job;
   let worst: NetOutcome | null = null;
   for (const net of outcome.nets) if (!worst || net.error > worst.error) worst = net;
   const { before, after, nets, warnings, ...rest } = outcome;
-  const isOverLimit = isSetByHand(settings) && worst !== null && worst.error > settings.tolerance;
   return {
     input: input.name,
     output: output.path ?? "standard output",
@@ -115,9 +123,7 @@ function describe(job: Job, options: ReduceOptions, outcome: Outcome, start: num
     after: sized(after, output.bytesWritten),
     worst,
     ...rest,
-    warnings: isOverLimit
-      ? [...warnings, "the error is above --tolerance, which a knob set by hand does not enforce"]
-      : warnings,
+    warnings: warnings.concat(surprises(job, outcome, worst)),
     seconds: (performance.now() - start) / 1000,
     nets,
   };

@@ -92,3 +92,13 @@ test("a name reaches the terminal as text", () => {
     "größe\x9b2J",
   );
 });
+
+test("a file with nothing to reduce, and an error that a knob lets through, get a warning under --quiet", () => {
+  const folder = folderWith({ prose: "* Notes\n* on the tape-out\n", in: spefLines(1, 100) });
+  expect(shell(folder, "netshrink reduce prose -q").stderr).toBe(
+    "warning: prose, read as SPICE, holds no parasitics\n",
+  );
+  expect(shell(folder, "netshrink reduce in -q --tau 1n").stderr).toMatch(
+    /^warning: the error is above --tolerance/,
+  );
+});
