@@ -16,6 +16,8 @@ const FEW_PINS = 12;
 /** As a multiple of the tolerance. The methods' own estimates are rough, and most often too high. */
 const BOLDEST = 400;
 const TRIES = 10;
+/** On a result of less than this size, closing in on the best boldness gains nothing. */
+const SMALL = 40;
 /** With this many nets, one boldness for all would be held back by the worst. */
 const MANY_NETS = 8;
 const LEEWAY_ROUNDS = 4;
@@ -71,6 +73,9 @@ export class GroupSearch {
   }
 
   private search(name: string, attempt: Attempt): void {
+    const boldest = BOLDEST * this.settings.tolerance;
+    // Most methods have nothing to add to the best so far, and their boldest attempt shows it.
+    if (this.best && sizeOf(attempt(boldest).network) >= this.size) return;
     let [tried, safest, failedSize, failure] = [0, 0, -1, 0];
     searchBoldness({
       attempt: (boldness) => {
@@ -90,7 +95,8 @@ export class GroupSearch {
       tolerance: this.limit,
       sizeToBeat: this.size,
       tries: TRIES,
-      boldest: BOLDEST * this.settings.tolerance,
+      enough: this.size < SMALL ? TRIES / 2 : TRIES,
+      boldest,
     });
     if (safest > 0 && this.nets.count >= MANY_NETS) this.widen(name, (leeway) => attempt(safest, leeway));
   }
@@ -139,7 +145,9 @@ export class GroupSearch {
   private costOf(network: Network): number {
     if (network.elementCount > this.group.elementCount) return Number.POSITIVE_INFINITY;
     this.hasOnlyGrown = false;
-    return sizeOf(network);
+    // Fewer nodes are not bought with more elements.
+    const most = (this.best?.reduction.network ?? this.group).elementCount;
+    return network.elementCount > most ? Number.POSITIVE_INFINITY : sizeOf(network);
   }
 
   private check(method: string, reduction: Reduction, limit: number): Measurement {

@@ -3,7 +3,8 @@
 import type { Network, Reduction } from "../network/network.js";
 import { type Settings, topOmega } from "../settings.js";
 import { Bundles } from "./branch-merge/cuts.js";
-import { Merger, type Style } from "./branch-merge/sections.js";
+import type { Style } from "./branch-merge/dispersion.js";
+import { Merger } from "./branch-merge/sections.js";
 import { type GroupMethod, needsInductors } from "./rlc/method.js";
 import { type Survey, surveyOf } from "./rlc/survey.js";
 
@@ -61,6 +62,5 @@ export const trimmedMerge = inStyle("trimmed", needsLines);
 
 export const linkedMerge = inStyle("linked", (network, { forTimer }) => {
   if (forTimer) return "is for a timer, which reads no mutual inductance";
-  if (network.mutuals.count > 0) return "has mutual inductances already";
   return needsInductors(network) ?? needsLines(network);
 });

@@ -63,7 +63,7 @@ export class Checker {
 
   private checkOf(zone: Zone): ZoneCheck {
     const members = zone.members.map(({ net, colour, isInductive }) => `${net}.${colour}.${isInductive}`);
-    const key = `${zone.isLinked} ${members}`;
+    const key = `${zone.isLinked} ${zone.hasCouplings} ${members}`;
     const check = this.zones.get(key) ?? new ZoneCheck(this.reference, zone, topOmega(this.settings));
     if (this.zones.size < 16) this.zones.set(key, check);
     return check;

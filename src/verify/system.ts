@@ -27,6 +27,20 @@ export class Phasors {
     return this;
   }
 
+  copy(other: Phasors): this {
+    this.re.set(other.re);
+    this.im.set(other.im);
+    return this;
+  }
+
+  /** Adds `other` times x + jy. */
+  add({ re, im }: Phasors, x: number, y: number): void {
+    for (let i = 0; i < re.length; i++) {
+      this.re[i] += x * re[i] - y * im[i];
+      this.im[i] += x * im[i] + y * re[i];
+    }
+  }
+
   solve(factor: ComplexFactor): this {
     factor.solve(this.re, this.im);
     return this;

@@ -3,12 +3,15 @@ import { affordable } from "./spread.js";
 import type { Worst } from "./worst.js";
 import type { Zone } from "./zone.js";
 import { errorOf, sourcesFor } from "./zone-error.js";
-import { type Responses, type Setup, sourceOhms, ZoneSolver } from "./zone-solver.js";
+import { type ZoneMatrix, ZoneSystem } from "./zone-matrix.js";
+import { Lineup, type Responses, type Setup, sourceOhms } from "./zone-solver.js";
 
 /** Even steps of frequency for each radian of a net's electrical length. Resonances lie about π apart. */
 const STEPS_PER_RADIAN = 3;
 /** A peak is resolved once the errors on both sides of it are this share of its own. */
 const FLAT = 0.97;
+/** Below this ωτ, errors only fall with the frequency. */
+const QUICK = 0.3;
 /** Errors below this are rounding, and their peaks mean nothing. */
 const ROUNDING = 1e-6;
 /** Elements times frequencies. */
@@ -35,84 +38,117 @@ function firstShares({ side }: Reference, zone: Zone, topOmega: number): number[
     flight = Math.max(flight, Math.sqrt(henries * farads));
     slowest = Math.max(slowest, (ohms + damping) * farads + henries / damping);
   }
+  if (topOmega * slowest < QUICK) return [1, 0.3];
   const most = affordable(BUDGET / 10, zone.elements * zone.lineups.length, 3, 50);
   const steps = 10 * affordable(STEPS_PER_RADIAN * topOmega * flight + 9, 10, 1, most);
   const shares = Array.from({ length: steps }, (_, i) => (steps - i) / steps);
-  for (let share = 1 / steps; share * topOmega * slowest > 0.3 && share > 1e-12; share /= 2)
+  for (let share = 1 / steps; share * topOmega * slowest > QUICK && share > 1e-12; share /= 2)
     shares.push(share / 2);
   return shares;
 }
 
 /** A zone of the original, with its responses so far. It serves one reduction after another. */
 export class ZoneCheck {
-  private readonly solver: ZoneSolver;
+  private readonly original: ZoneSystem;
+  private readonly lineups: readonly Lineup[];
+  /** By frequency, lineup and setup. */
   private readonly remembered = new Map<number, Responses[][]>();
   private room = MOST_REMEMBERED;
+  /** Where the last reduction failed, and the next is likely to. */
+  private sorest = 1;
 
   constructor(
     private readonly reference: Reference,
     private readonly zone: Zone,
     private readonly topOmega: number,
   ) {
-    this.solver = new ZoneSolver(reference, reference.side, zone);
+    this.original = new ZoneSystem(reference, reference.side, zone);
+    this.lineups = zone.lineups.map((drivers) => new Lineup(reference, zone, drivers));
   }
 
   /** Sweeps the band, and then closes in on each peak of the error. May end once an error exceeds `limit`. */
   sweep(pair: Pair, worst: Worst, limit: number): void {
-    const reduced = new ZoneSolver(this.reference, pair.reduced, this.zone);
+    const reduced = new ZoneSystem(this.reference, pair.reduced, this.zone);
+    const errorAt = (share: number): number =>
+      worst.peak > limit ? 0 : this.errorAt(share, reduced, worst, limit);
+    const first = limit < Number.POSITIVE_INFINITY ? this.sorest : 1;
+    const firstError = errorAt(first);
     const shares = firstShares(this.reference, this.zone, this.topOmega);
-    const errors: number[] = [];
-    for (const share of shares) {
-      if (worst.peak > limit) return;
-      errors.push(this.errorAt(share, reduced, worst));
-    }
+    const errors = shares.map((share) => (share === first ? firstError : errorAt(share)));
     const spacing = shares[0] - shares[1];
-    for (let spare = 2 * shares.length + 10; spare > 0 && worst.peak <= limit; spare--) {
+    for (
+      let spare = shares.length > 2 ? 2 * shares.length + 10 : 0;
+      spare > 0 && worst.peak <= limit;
+      spare--
+    ) {
       const at = unresolvedGap(shares, errors, spacing);
       if (at < 0) break;
       const share = (shares[at] + shares[at + 1]) / 2;
       shares.splice(at + 1, 0, share);
-      errors.splice(at + 1, 0, this.errorAt(share, reduced, worst));
+      errors.splice(at + 1, 0, errorAt(share));
     }
   }
 
-  private originalAt(share: number): Responses[][] {
-    const known = this.remembered.get(share);
-    if (known) return known;
-    const { zone } = this;
-    const setups = setupsAt(zone, share);
-    const responses = zone.lineups.map((lineup) =>
-      this.solver.respond(share * this.topOmega, lineup, setups),
-    );
-    const { driven, noise } = responses[0][0];
-    this.room -= zone.lineups.length * setups.length * (driven.length + noise.length) * (zone.pinCount + 16);
-    if (this.room > 0) this.remembered.set(share, responses);
-    return responses;
-  }
-
   /** The largest error of any member at one frequency. */
-  private errorAt(share: number, reduced: ZoneSolver, worst: Worst): number {
-    const { zone } = this;
+  private errorAt(share: number, system: ZoneSystem, worst: Worst, limit: number): number {
+    const { zone, lineups } = this;
     const omega = share * this.topOmega;
     const setups = setupsAt(zone, share);
-    const originals = this.originalAt(share);
+    const uses = lineups.length * setups.length;
+    const known = this.remembered.get(share) ?? [];
+    const reduced = system.at(omega, uses);
+    let original: ZoneMatrix | undefined;
     let peak = 0;
-    zone.lineups.forEach((lineup, l) => {
-      reduced.respond(omega, lineup, setups).forEach((responses, s) => {
-        const { isLoaded, weakness } = setups[s];
-        zone.members.forEach((member, m) => {
-          const { net, pins, firstPin } = member;
-          const driven = { member, driver: firstPin + lineup[m], ohms: sourceOhms(member, weakness, omega) };
-          for (const ohms of weakness === 0 ? sourcesFor(driven, originals[l][s]) : [driven.ohms]) {
-            const { error, place } = errorOf(driven, originals[l][s], responses, ohms);
-            worst.record(net, error, { pin: pins[place], driver: pins[lineup[m]], ohms, omega, isLoaded });
-            peak = Math.max(peak, error);
-          }
-        });
+    for (let l = 0; l < lineups.length && worst.peak <= limit; l++) {
+      if (!known[l]) {
+        original ??= this.original.at(omega, uses);
+        known[l] = lineups[l].respond(original, omega, setups);
+        this.room -= setups.length * known[l][0].length * (zone.pinCount + 16);
+      }
+      lineups[l].respond(reduced, omega, setups).forEach((responses, s) => {
+        const trial = { zone, omega, drivers: lineups[l].drivers, setup: setups[s] };
+        peak = Math.max(peak, compare(trial, known[l][s], responses, worst));
       });
-    });
+    }
+    if (this.room > 0) this.remembered.set(share, known);
+    if (worst.peak > limit) this.sorest = share;
     return peak;
   }
+}
+
+interface Trial {
+  readonly zone: Zone;
+  readonly omega: number;
+  readonly drivers: Int32Array;
+  readonly setup: Setup;
+}
+
+/** Records each member's error, and returns the largest. While its neighbours are strong, its own source varies. */
+function compare(
+  { zone, omega, drivers, setup }: Trial,
+  original: Responses,
+  reduced: Responses,
+  worst: Worst,
+): number {
+  const { isLoaded, weakness } = setup;
+  const { colours, members } = zone;
+  let peak = 0;
+  members.forEach((member, m) => {
+    const { net, pins, firstPin } = member;
+    const driven = {
+      member,
+      colours,
+      driver: firstPin + drivers[m],
+      ohms: sourceOhms(member, weakness, omega),
+    };
+    for (const ohms of weakness === 0 ? sourcesFor(driven, original) : [driven.ohms]) {
+      const { error, place } = errorOf(driven, original, reduced, ohms);
+      peak = Math.max(peak, error);
+      if (worst.isWorse(net, error))
+        worst.record(net, error, { pin: pins[place], driver: pins[drivers[m]], ohms, omega, isLoaded });
+    }
+  });
+  return peak;
 }
 
 /**

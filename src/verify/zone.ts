@@ -38,6 +38,8 @@ export interface Zone {
   readonly lineups: readonly Int32Array[];
   /** Whether a member's termination reaches another one, through a mutual or an island. */
   readonly isLinked: boolean;
+  /** Whether any capacitor reaches from a member to another net. */
+  readonly hasCouplings: boolean;
   readonly elements: number;
 }
 
@@ -99,7 +101,7 @@ export function dampingOf(henries: number, farads: number): number {
 }
 
 function describe({ pair, isInductive, topOmega, neighbours, farads }: Survey, nets: Int32Array): Zone {
-  const { reference, original, reduced } = pair;
+  const { reference, original } = pair;
   const elements = original
     .withIslands(nets)
     .reduce((sum, part) => sum + original.circuit.elementsIn(part), 0);
@@ -123,14 +125,20 @@ function describe({ pair, isInductive, topOmega, neighbours, farads }: Survey, n
   const drivers = Array.from(nets, (net) =>
     spreadOut(reference, net, reference.drivers(net), most, topOmega),
   );
-  const isLinked =
-    nets.length > 1 &&
-    [original, reduced].some(
-      (side) =>
-        side.withIslands(nets).length > nets.length ||
-        nets.some((net) => side.circuit.mutualEnds.sizeOf(side.nets[net]) > 0),
-    );
-  return { members, pinCount, colours, lineups: lineUp(drivers, most), isLinked, elements };
+  return { members, pinCount, colours, lineups: lineUp(drivers, most), elements, ...linksIn(pair, nets) };
+}
+
+function linksIn({ original, reduced }: Pair, nets: Int32Array): Pick<Zone, "isLinked" | "hasCouplings"> {
+  let [isLinked, hasCouplings] = [false, false];
+  for (const side of nets.length > 1 ? [original, reduced] : []) {
+    for (const net of nets) {
+      side.circuit.forEachLink(side.nets[net], (other, isMutual) => {
+        isLinked ||= isMutual || side.watched[other] < 0;
+        hasCouplings ||= !isMutual;
+      });
+    }
+  }
+  return { isLinked, hasCouplings };
 }
 
 /** Goes across the zone from one edge, so that the lines of a bus that share a colour lie far apart. */

@@ -4,30 +4,8 @@ import { GROUND, type Network, type Reduction } from "../../network/network.js";
 import { PairSums } from "../rlc/pair-sums.js";
 import type { Chain, Survey } from "../rlc/survey.js";
 import { placeCapacitors, type Shares } from "./capacitors.js";
+import { link, type Section, type Style, trim } from "./dispersion.js";
 import { Line } from "./line.js";
-
-/**
- * A section of impedance Z and admittance Y lacks terms in ZY that the line had. Two styles put them back,
- * which allows far longer sections:
- * - `trimmed` scales each inductor by about 1 + ZY/12, which evens out the ladder's dispersion over the band.
- * - `linked` cancels the dispersion with a mutual of L/12 between successive inductors, as in Numerov's method.
- * Both move some capacitance inwards at the two ends, as in Gregory's rule, to match the line's impedance.
- */
-export type Style = "plain" | "trimmed" | "linked";
-
-/** The share of the top frequency's dispersion whose removal leaves the least over the whole band. */
-const BAND_SHARE = 0.75;
-
-interface Section {
-  readonly from: number;
-  readonly to: number;
-  readonly ohms: number;
-  /** The new inductor, or −1. */
-  readonly inductor: number;
-  /** The farads of an even line that would lose as much by the merge; none if no capacitor moved. */
-  readonly farads: number;
-  readonly isCoupled: boolean;
-}
 
 /** Builds the merged network, a line at a time. */
 export class Merger {
@@ -63,13 +41,11 @@ export class Merger {
   }
 
   finish(): Reduction {
-    const { network } = this;
+    const { network, style, lines } = this;
     const mutuals = this.sumMutuals();
-    const merged = network.inductors.value.slice();
-    const links = new PairSums(network.inductors.count);
-    if (this.style !== "plain") for (const sections of this.lines) this.correct(sections, merged, links);
-    mutuals.addTo(network.mutuals, (i, j) => 1 / Math.sqrt(merged[i] * merged[j]));
-    links.addAsMutuals(network.mutuals, network.inductors);
+    if (style !== "plain") trim(network.inductors, mutuals, lines, style === "trimmed" ? this.omega : 0);
+    if (style === "linked") link(network.inductors, mutuals, lines, this.survey.farads);
+    mutuals.addAsMutuals(network.mutuals, network.inductors);
     placeCapacitors(this.survey.network, this.shares).addTo(network.capacitors);
     return { network, map: this.map };
   }
@@ -78,13 +54,11 @@ export class Merger {
     const { survey, omega, shares } = this;
     const [from, to] = [nodes[first], nodes[last]];
     let [ohms, reactance, farads] = [0, 0, 0];
-    let isCoupled = false;
     for (let place = first; place < last; place++) {
       ohms += survey.ohms[wires[place]];
       reactance += omega * survey.henries[wires[place]];
-      isCoupled ||= survey.hasMutuals(wires[place]);
     }
-    const linkedShare = this.style === "linked" && !isCoupled ? Line.share(0, reactance, ohms, reactance) : 0;
+    const linkedShare = this.style === "linked" ? Line.share(0, reactance, ohms, reactance) : 0;
     for (let place = first + 1, r = 0, x = 0; place < last; place++) {
       r += survey.ohms[wires[place - 1]];
       x += omega * survey.henries[wires[place - 1]];
@@ -96,7 +70,7 @@ export class Merger {
       shares.share[node] = t + (inwards * (1 + linkedShare) * t * (1 - t)) / 4;
       this.map[node] = (t < 0.5 && from !== GROUND) || to === GROUND ? from : to;
     }
-    return { from, to, ohms, farads, isCoupled, inductor: this.addBranch(nodes, wires, first, last, ohms) };
+    return { from, to, ohms, farads, inductor: this.addBranch(nodes, wires, first, last, ohms) };
   }
 
   /** A resistor and an inductor in series, as far as the section had them. Returns the inductor, or −1. */
@@ -143,33 +117,5 @@ export class Merger {
       else sums.add(inductorOf[i], inductorOf[j], henries);
     }
     return sums;
-  }
-
-  /** Mutuals keep their coefficients, and links take from the diagonal what they add beside it: both stay passive. */
-  private correct(sections: readonly Section[], merged: Float64Array, links: PairSums): void {
-    const { value } = this.network.inductors;
-    const isLinked =
-      this.style === "linked" && sections.length > 1 && !sections.some(({ isCoupled }) => isCoupled);
-    sections.forEach(({ inductor, ohms, farads }, i) => {
-      if (inductor < 0) return;
-      const henries = merged[inductor];
-      const change = ((ohms ** 2 - (isLinked ? 0 : BAND_SHARE * (this.omega * henries) ** 2)) * farads) / 12;
-      value[inductor] += Math.max(-henries / 4, Math.min(change, henries));
-      const before = sections[i - 1];
-      if (!isLinked || !before || before.inductor < 0) return;
-      const lost = Math.min(farads, before.farads) / this.faradsAround(before, sections[i]);
-      const mutual = (Math.min(henries, merged[before.inductor]) * lost) / 12;
-      if (!(mutual > 0)) return;
-      links.add(before.inductor, inductor, mutual);
-      value[inductor] -= mutual;
-      value[before.inductor] -= mutual;
-    });
-  }
-
-  /** With m even sections merged into each, the original already had 1/m² of the ladder's dispersion. */
-  private faradsAround(before: Section, after: Section): number {
-    const least = Math.min(before.farads, after.farads);
-    const own = this.survey.farads[after.from];
-    return (least + Math.hypot(least, 2 * own)) / 2;
   }
 }

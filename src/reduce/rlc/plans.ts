@@ -46,7 +46,11 @@ function sparsified(merge: GroupMethod): GroupMethod {
   return inTurn(merge.name, [merge, 1], [folding, 4], [dropMutuals, 0.1], [gatherCapacitors, 0.1]);
 }
 
-const MERGES = [sparsified(trimmedMerge), sparsified(branchMerge)];
+const MERGES = [
+  sparsified(trimmedMerge),
+  inTurn(linkedMerge.name, [linkedMerge, 1], [gatherCapacitors, 0.1]),
+  sparsified(branchMerge),
+];
 const SPARSIFIERS = [folding, dropMutuals, gatherCapacitors];
 const TICER = inTurn("ticer", [branchMerge, 1], [shortInductors, 0.2], [rlcTicer, 1]);
 
@@ -62,7 +66,6 @@ const AUTO: Plan = {
     ),
     only(inTurn("two-port", [shortAllInductors, 1], [forRcNet(twoPort), 1]), isOneNet),
     ...MERGES,
-    linkedMerge,
     inTurn(
       "ticer",
       [branchMerge, 0.5],
