@@ -2,7 +2,7 @@ import { basename } from "node:path";
 import type { CommandModule, InferredOptionTypes } from "yargs";
 import { refuseClashes } from "../formats/destination.js";
 import type { CompareResult } from "../pipeline/compare.js";
-import { percentRemoved } from "../report/browser/units.js";
+import { percent, percentRemoved } from "../report/browser/units.js";
 import { passivityWord, sizeColumns } from "../report/comparison.js";
 import { jsonReport } from "../report/json.js";
 import {
@@ -15,7 +15,7 @@ import {
   SKIP_FLAG,
 } from "./flags.js";
 import { withProgress } from "./progress.js";
-import { engineering, grouped, percent, print, table, warn } from "./terminal.js";
+import { engineering, grouped, print, table, warn } from "./terminal.js";
 
 const OUTPUT_FLAGS = {
   ...JSON_FLAG,

@@ -27,7 +27,7 @@ export interface SweepPoint extends RunFigures {
 }
 
 export interface Comparison {
-  /** No method makes a passive netlist of one that is not. */
+  /** If not, no method is to blame for a result that is not passive either. */
   readonly inputPassive: boolean | null;
   readonly methods: readonly (MeasuredMethod | SkippedMethod)[];
   readonly sweep: readonly SweepPoint[];
