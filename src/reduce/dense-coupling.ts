@@ -1,14 +1,13 @@
 import { adjacencyOf } from "../math/adjacency.js";
 import { ints } from "../math/arrays.js";
-import { Elements, type Network, type Reduction } from "../network/network.js";
+import type { Elements, Network, Reduction } from "../network/network.js";
 import { type Settings, topOmega } from "../settings.js";
 import { CouplingPlacer } from "./dense-coupling/pairs.js";
-import type { Method } from "./method.js";
+import type { GroupMethod } from "./rlc/method.js";
 import { groundCapacitors, type Layout, Lines, layOut } from "./two-port/lines.js";
 
-/** The parts of the boldness for each line's own signal and for its noise. They peak under different drives. */
+/** The part of the boldness for a line's own signal. Its noise peaks under other drives, and gets the whole. */
 const LINE_SHARE = 0.5;
-const NOISE_SHARE = 1;
 /** What rounding leaves of a node's capacitance when all of it is coupling. */
 const DUST = 1e-9;
 
@@ -18,14 +17,14 @@ const known = new WeakMap<Network, { lines: Lines; placer: CouplingPlacer }>();
  * Shrinks coupled RC nets together, after Miettinen et al.: each line is reduced with its couplings
  * counted as grounded, and then each pair of blocks gets the few capacitors that keep its crosstalk.
  */
-export const denseCoupling: Method = {
+export const denseCoupling: GroupMethod = {
   name: "dense-coupling",
 
   refusal(network: Network): string | undefined {
     return network.inductors.count > 0 ? "it has inductors, and only RC lines shrink this way" : undefined;
   },
 
-  reduce(network: Network, boldness: number, settings: Settings): Reduction {
+  reduce(network: Network, boldness: number, settings: Settings, leeway?: Float64Array): Reduction {
     let work = known.get(network);
     if (work?.lines.omega !== topOmega(settings)) {
       const lines = new Lines(network, topOmega(settings), true);
@@ -33,11 +32,10 @@ export const denseCoupling: Method = {
       known.set(network, work);
     }
     const chains = work.lines.chains(LINE_SHARE * boldness);
-    const choices = chains.choose(LINE_SHARE * boldness, false);
+    const budgetAt = (node: number): number => boldness * (leeway?.[node] ?? 1);
+    const choices = chains.choose((node) => LINE_SHARE * budgetAt(node), false);
     const layout = layOut(chains, choices);
-    const couplings = new Elements();
-    work.placer.place(chains, choices, layout, NOISE_SHARE * boldness, couplings);
-    addCouplings(layout, couplings);
+    addCouplings(layout, work.placer.place(chains, choices, layout, budgetAt));
     return groundCapacitors(layout);
   },
 };

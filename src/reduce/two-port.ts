@@ -25,7 +25,8 @@ export const twoPort: Method = {
     let reduction: Reduction | undefined;
     for (let round = 0, budget = boldness; ; round++, budget /= 2) {
       const chains = lines.chains(budget);
-      const step = groundCapacitors(layOut(chains, chains.choose(budget, true)));
+      const choices = chains.choose(() => budget, true);
+      const step = groundCapacitors(layOut(chains, choices));
       reduction = reduction ? compose(reduction, step) : step;
       if (round === MOST_ROUNDS || !chains.hasLoops || !isWorthAnotherRound(step.network)) return reduction;
       lines = new Lines(step.network, omega, false);

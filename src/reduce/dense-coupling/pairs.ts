@@ -48,8 +48,14 @@ export class CouplingPlacer {
     }
   }
 
-  /** Adds to `into` the fewest couplings that keep each net's noise within `budget`. */
-  place(chains: Chains, choices: readonly Choice[], layout: Layout, budget: number, into: Elements): void {
+  /** The fewest couplings that keep each net's noise within its budget. */
+  place(
+    chains: Chains,
+    choices: readonly Choice[],
+    layout: Layout,
+    budgetAt: (node: number) => number,
+  ): Elements {
+    const placed = new Elements();
     const { list, blockOf, placeOf } = new Blocks(chains, choices, layout, this.coupled);
     const { a, b, value, count } = this.wires.couplings;
     const pairs = new Map<number, Elements>();
@@ -70,10 +76,12 @@ export class CouplingPlacer {
       const placements = known.get(second.model) ?? this.work(first, second, members);
       this.placements.set(first.model, known.set(second.model, placements));
       const { farads, near, far, mixtures } = placements;
+      const budget = Math.min(budgetAt(first.nodes[0]), budgetAt(second.nodes[0]));
       for (const [k, share] of fewest(mixtures, budget).shares.entries()) {
-        if (share > 0) into.add(first.nodes[near[k]], second.nodes[far[k]], share * farads);
+        if (share > 0) placed.add(first.nodes[near[k]], second.nodes[far[k]], share * farads);
       }
     }
+    return placed;
   }
 
   /** `couplings` run from places in the first block's line to places in the second's. */

@@ -68,8 +68,9 @@ function admittances(
   for (let k = 0; k < count; k++) add(portOf(a[k]), portOf(b[k]), 1 / (value[k] || SHORT_OHMS), 0);
   for (const net of ports.nets) {
     for (const port of net.ports) {
+      const isTerminated = net.isInductive && damping > 1;
       const siemens =
-        damping * omega * Math.abs(c[port * size + port]) + (net.isInductive ? 1 / TERMINATION_OHMS : 0);
+        damping * omega * Math.abs(c[port * size + port]) + (isTerminated ? 1 / TERMINATION_OHMS : 0);
       add(port, GROUND, siemens, omega * ports.network.load[ports.nodes[port]]);
     }
   }

@@ -50,10 +50,12 @@ export class Chains {
     this.shares = this.shareOut();
   }
 
-  choose(budget: number, sparesEnds: boolean): Choice[] {
+  /** `budgetAt` gives the budget of the net that a node is on. */
+  choose(budgetAt: (node: number) => number, sparesEnds: boolean): Choice[] {
     const choices: Choice[] = [];
-    for (const [i, piece] of this.pieces.entries())
-      piece.choose(budget * this.shares[i], sparesEnds, choices);
+    for (const [i, piece] of this.pieces.entries()) {
+      piece.choose(budgetAt(piece.nodes[0]) * this.shares[i], sparesEnds, choices);
+    }
     return choices;
   }
 

@@ -46,7 +46,9 @@ class Run {
   /** No longer a candidate: it stays, has gone, or leaves a branch that cannot be realized. */
   private readonly isSettled: Uint8Array;
   private readonly gone: { node: number; nearest: number }[] = [];
+  /** Elements plus nodes, and elements alone, less what they were at the start. */
   private size = 0;
+  private elements = 0;
   private best = { size: 0, steps: 0, branches: 0 };
 
   constructor(
@@ -120,7 +122,7 @@ class Run {
       if (before) this.unlink(before);
       this.link(branch);
     }
-    if (this.size < this.best.size) {
+    if (this.size < this.best.size && this.elements <= 0) {
       this.best = { size: this.size, steps: this.gone.length, branches: this.branches.length };
     }
     return true;
@@ -160,7 +162,9 @@ class Run {
     this.branches.push(branch);
     this.armsOf[branch.a].set(branch.b, branch);
     if (branch.b !== GROUND) this.armsOf[branch.b].set(branch.a, branch);
-    if (branch.from > 0) this.size += branch.form.cost;
+    if (branch.from === 0) return;
+    this.size += branch.form.cost;
+    this.elements += branch.form.rungs.length;
   }
 
   private unlink(branch: Branch): void {
@@ -168,6 +172,7 @@ class Run {
     this.armsOf[branch.a].delete(branch.b);
     if (branch.b !== GROUND) this.armsOf[branch.b].delete(branch.a);
     this.size -= branch.form.cost;
+    this.elements -= branch.form.rungs.length;
   }
 }
 
