@@ -3,7 +3,8 @@ import { RESISTOR } from "../formats/spice/element-card.js";
 import { netNamer } from "../formats/spice/net-names.js";
 import type { Rewriting } from "../formats/spice/new-cards.js";
 import { SKIPPED } from "../formats/spice/open-deck.js";
-import { findSurvivors, NEW, withFrozenCouplings } from "../formats/spice/survivors.js";
+import { withFrozenCouplings, withProbedNodes } from "../formats/spice/restore.js";
+import { findSurvivors, NEW } from "../formats/spice/survivors.js";
 import { AMBIGUOUS, Temperatures } from "../formats/spice/temperature.js";
 import { bytes, ints } from "../math/arrays.js";
 import { findNets, type Nets, usedNodes } from "../network/nets.js";
@@ -74,7 +75,7 @@ export class SpiceScope {
   accept(result: ReducedCircuit): Rewriting | undefined {
     const { circuit, nets, temperatures } = this;
     const { network, map } = compose(this.exact, result.reduction);
-    const reduced = withFrozenCouplings(circuit.network, network);
+    const reduced = withProbedNodes(circuit, withFrozenCouplings(circuit.network, network));
     const netOf = netsOfReduced(nets, result);
     const survivors = findSurvivors(circuit.network, reduced);
     const { a, b, count } = reduced.resistors;

@@ -17,6 +17,16 @@ test.each<[string, Files | string, RegExp]>([
   ["an end with no subcircuit", deck(wire(), ".ends"), /:6: this .ends closes no .subckt/],
   ["a script with no end", deck(wire(), ".control", "run"), /:6: this .control has no .endc/],
   ["a card that is cut short", deck(wire(), "R5 a b"), /:6: R5 needs two nodes and a value/],
+  [
+    "a file that ends on a continuation mark",
+    deck(wire(), "R5 a b 1 \\\\"),
+    /:6: the file ends inside this card/,
+  ],
+  [
+    "an include that starts inside a card",
+    { "in.sp": cell("M1 a b 0 0 n", ".inc rc"), rc: `+ w=1\n${wire()}` },
+    /rc:1: this line continues no card/,
+  ],
   ["NaN", cell("C1 a b NaN"), /:3: the value of C1, NaN, is not a finite/],
   ["-nanf", cell("C1 a b -nanf"), /not a finite/],
   ["infinity", cell("R1 a b r=inf"), /not a finite/],

@@ -206,3 +206,8 @@ test("the map says where each node went", async () => {
   await reduce(join(folder, "in.sp"), { output: join(folder, "out.sp"), map: join(folder, "map") });
   expect(readFileSync(join(folder, "map"), "utf8")).toContain("scope\tcell\nmove\tn1\ta\n");
 });
+
+test("a probed node stays in the deck even if its whole net can go", async () => {
+  const { text } = await shrink(deck("V1 a 0 1", "R1 p q 1", "R2 q r 1", ".save p"));
+  expect(text).toMatch(/^[RC]\S* p /m);
+});

@@ -104,6 +104,11 @@ describe("an include", () => {
     },
   );
 
+  test("goes on past its own .end, as in ngspice", async () => {
+    const { text } = await shrink({ "in.sp": cell(".inc rc"), rc: wire().replace("R3", ".end\nR3") });
+    expect(wiredNodes(text)).toEqual(["a", "b"]);
+  });
+
   test("is reduced apart for each subcircuit that it is in", async () => {
     const main = deck(".subckt one a b", ".inc rc", ".ends", ".subckt two a n2 b", ".inc rc", ".ends");
     const [one, two] = (await shrink({ "in.sp": main, rc: wire() })).text.split(".subckt two");

@@ -131,7 +131,14 @@ class CardAssembler<S extends Source> {
     if (card.text.length > MAX_CARD_BYTES) throw tooLong(this.source, card.line);
   }
 
-  close(): void {
+  finish(): void {
+    if (this.open && this.isCarriedOn) {
+      throw cardError(this.open, "the file ends inside this card", "Check that it was not cut short");
+    }
+    this.close();
+  }
+
+  private close(): void {
     if (this.open) {
       joinAssignments(this.open.words);
       this.ready.push(this.open);
@@ -198,7 +205,7 @@ export async function* readCards<S extends Source>(
       yield cards.take();
     }
     await feed((done) => lines.end(done));
-    cards.close();
+    cards.finish();
     yield cards.take();
   } finally {
     closeSync(file);

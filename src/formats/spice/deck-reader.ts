@@ -29,8 +29,8 @@ class DeckReader {
   private script: DeckCard | undefined;
   private conditions = 0;
   private isInLibrarySection = false;
-  /** The files whose `.end` or `.alter` has passed. Simulators disagree on what follows those. */
-  private readonly ended = new Set<DeckFile>();
+  /** The input's `.end`, or an `.alter`, has passed. Simulators disagree on what follows those. */
+  private hasEnded = false;
 
   constructor(
     files: DeckFiles,
@@ -45,8 +45,7 @@ class DeckReader {
 
   /** Whether a card is surely part of the circuit, and in a file that we may edit. */
   private isLive({ source }: DeckCard): boolean {
-    if (source.isLibrary || this.isInLibrarySection) return false;
-    return this.ended.size === 0 || !(this.ended.has(source) || this.ended.has(this.deck.files.files[0]));
+    return !(source.isLibrary || this.isInLibrarySection || this.hasEnded);
   }
 
   visit(card: DeckCard, include?: Include): void {
@@ -124,7 +123,7 @@ class DeckReader {
     else if (keyword === ".if") this.conditions++;
     else if (keyword === ".endif") this.conditions = Math.max(0, this.conditions - 1);
     else if (keyword === ".lib" || keyword === ".endl") this.isInLibrarySection = keyword === ".lib";
-    else if (keyword === ".end" || keyword === ".alter") this.ended.add(card.source);
+    else if (keyword === ".alter" || (keyword === ".end" && card.source.index === 0)) this.hasEnded = true;
     else if (keyword === ".model") this.filesWithModels.add(card.source);
     else if (keyword.startsWith(".opt") && card.words.some((word) => /^[rc]shunt=/i.test(word))) {
       const place = `${card.source.name}:${card.line}`;
@@ -183,6 +182,9 @@ class DeckReader {
       return;
     }
     const mayBeTitle = card.start === 0 && card.source.index === 0;
+    if (words[0][0] === "+" && card.source.index > 0 && isLive) {
+      throw cardError(card, "this line continues no card", "Check that the start of the file is there");
+    }
     if (isLive && !/^[mx]/i.test(words[0])) this.refuseSpectre(card, mayBeTitle);
     if (kind >= 0 && isLive && !mayBeTitle) {
       if (!plain) refuseDamaged(card, kind);
