@@ -5,15 +5,19 @@
 //
 // With positive weights nothing is subtracted (Grassmann, Taksar and Heyman), so no digits are lost.
 import { floats, ints } from "./arrays.js";
-import { MAX_PANEL_WIDTH, type Panels, type SparsePattern } from "./sparse-pattern.js";
+import { SIDE, simdProduct } from "./simd-product.js";
+import type { Panels, SparsePattern } from "./sparse-pattern.js";
 
 export type Values = ArrayLike<number>;
 
 const NONE = -1;
+/** In multiplications: fewer do not pay for the copies. */
+const WORTH_SIMD = 400;
+const ROWS_AT_ONCE = 16;
 
 // The rows of one panel that fall in the columns of a later one, times the pivots, and those columns.
-const scaled = new Float64Array(4 * MAX_PANEL_WIDTH * MAX_PANEL_WIDTH);
-const targetColumn = new Int32Array(2 * MAX_PANEL_WIDTH);
+const scaled = new Float64Array(SIDE * SIDE);
+const targetColumn = new Int32Array(SIDE);
 
 /** A factorization under way. A complex number takes two places in each array: real, imaginary. */
 export abstract class PanelFactor {
@@ -27,7 +31,8 @@ export abstract class PanelFactor {
     size: number,
     private readonly parts: 1 | 2,
   ) {
-    this.entries = floats(parts * panels.firstEntry[panels.count]);
+    // A fresh page that is read before it is written faults twice.
+    this.entries = floats(parts * panels.firstEntry[panels.count]).fill(0);
     this.pivots = floats(parts * size);
   }
 
@@ -87,93 +92,66 @@ export abstract class PanelFactor {
 
   /** Adds the mesh that `source` leaves to the columns rows[from … to) of the panel that starts at `base`. */
   private update(source: number, from: number, to: number, base: number, rowEntry: Int32Array): void {
-    const { entries, pivots, parts } = this;
+    const { entries, parts } = this;
     const { firstColumn, firstRow, firstEntry, rows } = this.panels;
     const width = parts * (firstColumn[source + 1] - firstColumn[source]);
-    const pivot = parts * firstColumn[source];
-    const top = parts * firstEntry[source] + (from - firstRow[source]) * width;
-    for (let j = 0; j < to - from; j++) {
-      const row = top + j * width;
-      targetColumn[parts * j] = parts * (rows[from + j] - base);
-      if (parts === 1) {
-        for (let c = 0; c < width; c++) scaled[j * width + c] = entries[row + c] * pivots[pivot + c];
-        continue;
-      }
-      // Two real rows, (re, −im) and (im, re), let the real kernel multiply complex numbers.
-      targetColumn[2 * j + 1] = targetColumn[2 * j] + 1;
-      for (let c = 0, at = 2 * j * width; c < width; c += 2, at += 2) {
-        const re = entries[row + c] * pivots[pivot + c] - entries[row + c + 1] * pivots[pivot + c + 1];
-        const im = entries[row + c] * pivots[pivot + c + 1] + entries[row + c + 1] * pivots[pivot + c];
-        scaled[at] = re;
-        scaled[at + 1] = -im;
-        scaled[at + width] = im;
-        scaled[at + width + 1] = re;
-      }
-    }
     const columns = parts * (to - from);
     const last = firstRow[source + 1];
-    let p = from + 1;
-    let row = top + width;
-    for (; p + 4 <= last; p += 4, row += 4 * width)
-      addFourRows(entries, row, width, columns, rows, p, rowEntry);
-    for (; p < last; p++, row += width) addRow(entries, row, width, columns, rowEntry[rows[p]]);
+    const top = parts * firstEntry[source] + (from - firstRow[source]) * width;
+    const simd = width > 2 && width * columns * (last - from) >= WORTH_SIMD ? simdProduct() : null;
+    this.scale(top, width, to - from, parts * firstColumn[source], simd?.right ?? scaled);
+    for (let j = 0; j < to - from; j++) {
+      for (let part = 0; part < parts; part++)
+        targetColumn[parts * j + part] = parts * (rows[from + j] - base) + part;
+    }
+    for (let p = from + 1, row = top + width; p < last; ) {
+      const height = simd ? Math.min(ROWS_AT_ONCE, last - p) : 1;
+      if (simd) {
+        simd.left.set(entries.subarray(row, row + height * width));
+        simd.multiply(height, width, columns);
+        for (let r = 0; r < height; r++)
+          addResult(entries, rowEntry[rows[p + r]], simd.result, r * SIDE, columns);
+      } else addRow(entries, rowEntry[rows[p]], row, width, columns);
+      p += height;
+      row += height * width;
+    }
+  }
+
+  /** Writes `count` rows of a panel, times its pivots, as the columns of `into`. */
+  private scale(top: number, width: number, count: number, pivot: number, into: Float64Array): void {
+    const { entries, pivots } = this;
+    for (let j = 0, row = top; j < count; j++, row += width) {
+      if (this.parts === 1) {
+        for (let c = 0; c < width; c++) into[c * SIDE + j] = entries[row + c] * pivots[pivot + c];
+        continue;
+      }
+      // As a real matrix of two by two, so that one product serves both kinds of number.
+      for (let c = 0, at = 2 * j; c < width; c += 2, at += 2 * SIDE) {
+        const re = entries[row + c] * pivots[pivot + c] - entries[row + c + 1] * pivots[pivot + c + 1];
+        const im = entries[row + c] * pivots[pivot + c + 1] + entries[row + c + 1] * pivots[pivot + c];
+        into[at] = into[at + SIDE + 1] = re;
+        into[at + 1] = im;
+        into[at + SIDE] = -im;
+      }
+    }
   }
 }
 
-function addRow(entries: Float64Array, row: number, width: number, columns: number, target: number): void {
+function addRow(entries: Float64Array, target: number, row: number, width: number, columns: number): void {
   for (let j = 0; j < columns; j++) {
     let sum = 0;
-    for (let c = 0; c < width; c++) sum += entries[row + c] * scaled[j * width + c];
+    for (let c = 0; c < width; c++) sum += entries[row + c] * scaled[c * SIDE + j];
     entries[target + targetColumn[j]] += sum;
   }
 }
 
-/** Nearly all the time goes here. Four rows by two columns is what fits the registers. */
-function addFourRows(
+/** The same bits as `addRow` gives, since the vector product adds in the same order. */
+function addResult(
   entries: Float64Array,
+  target: number,
+  result: Float64Array,
   row: number,
-  width: number,
   columns: number,
-  rows: Int32Array,
-  p: number,
-  rowEntry: Int32Array,
 ): void {
-  const t0 = rowEntry[rows[p]];
-  const t1 = rowEntry[rows[p + 1]];
-  const t2 = rowEntry[rows[p + 2]];
-  const t3 = rowEntry[rows[p + 3]];
-  const end = row + width;
-  const twice = 2 * width;
-  const thrice = 3 * width;
-  for (let j = 0; j < columns; j += 2) {
-    // biome-ignore format: a block of sums
-    let x0 = 0, x1 = 0, x2 = 0, x3 = 0, y0 = 0, y1 = 0, y2 = 0, y3 = 0;
-    for (let at = row, s = j * width; at < end; at = (at + 1) | 0, s = (s + 1) | 0) {
-      const x = scaled[s];
-      const y = scaled[(s + width) | 0];
-      let share = entries[at];
-      x0 += share * x;
-      y0 += share * y;
-      share = entries[(at + width) | 0];
-      x1 += share * x;
-      y1 += share * y;
-      share = entries[(at + twice) | 0];
-      x2 += share * x;
-      y2 += share * y;
-      share = entries[(at + thrice) | 0];
-      x3 += share * x;
-      y3 += share * y;
-    }
-    let column = targetColumn[j];
-    entries[t0 + column] += x0;
-    entries[t1 + column] += x1;
-    entries[t2 + column] += x2;
-    entries[t3 + column] += x3;
-    if (j + 1 === columns) break;
-    column = targetColumn[j + 1];
-    entries[t0 + column] += y0;
-    entries[t1 + column] += y1;
-    entries[t2 + column] += y2;
-    entries[t3 + column] += y3;
-  }
+  for (let j = 0; j < columns; j++) entries[target + targetColumn[j]] += result[row + j];
 }

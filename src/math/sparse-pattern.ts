@@ -1,12 +1,14 @@
 import { type Adjacency, adjacencyOf } from "./adjacency.js";
 import { ints, withRoom } from "./arrays.js";
 import { fillReducingOrder, positionsIn } from "./ordering.js";
+import { SIDE } from "./simd-product.js";
 
 /** Two gigabytes in real numbers, four in complex ones. A square mesh gets there at four million nodes. */
 const MAX_FILL = 2.5e8;
 /** A few minutes. */
 const MAX_WORK = 3e11;
-export const MAX_PANEL_WIDTH = 48;
+/** A row of a complex panel must fit the vector product. */
+const MAX_PANEL_WIDTH = SIDE / 2;
 const NONE = -1;
 const NO_PORTS = new Int32Array(0);
 

@@ -12,6 +12,8 @@ import type { Method } from "./method.js";
 const SMALLEST_BLOCK = 4;
 /** From one number of blocks to the next that is tried. */
 const FINER = 1.5;
+/** Once the best size is this small a share of the present one, finer blocks will not catch up. */
+const HOPELESS = 0.5;
 const IMBALANCE = 1.15;
 /** Over all the block sizes tried, at most so many branches are cut up. */
 const BRANCH_BUDGET = 8e6;
@@ -71,7 +73,7 @@ class Cutter {
       if (result.size < leastSize) {
         best = result.branches;
         leastSize = result.size;
-      } else if (choice.every((model) => model !== undefined)) break;
+      } else if (leastSize < HOPELESS * result.size || choice.every((model) => model !== undefined)) break;
     }
     return best;
   }

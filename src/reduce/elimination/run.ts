@@ -96,6 +96,9 @@ class Run {
       if (this.isSettled[node] || priority !== this.priority[node]) continue;
       mesh.look(node);
       if (!(mesh.siemens > 0) || (rules.forTimer && !mesh.suitsTimer)) continue;
+      const pairs = (mesh.rays * (mesh.rays - 1)) / 2;
+      // The hub of a star: its mesh alone would be far larger than the net, with no way down from there.
+      if (pairs > 2 * mesh.elementCount) continue;
       const error = this.debt[node] + guessError(mesh.lump, rules);
       this.isSettled[node] = 1;
       if (error > rules.limit) {
@@ -103,7 +106,7 @@ class Run {
         continue;
       }
       this.from = Math.max(this.from, error);
-      work -= (mesh.rays * mesh.rays) / 2;
+      work -= pairs;
       this.take(node, error);
     }
   }

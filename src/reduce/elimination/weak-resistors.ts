@@ -2,6 +2,9 @@ import FlatQueue from "flatqueue";
 import { floats, identity, ints } from "../../math/arrays.js";
 import { type Branches, NONE } from "./branches.js";
 
+/** A resistor whose path through the tree is longer stays, which keeps the time linear. */
+const LONGEST_PATH = 100;
+
 /**
  * Drops, in place, resistors so weak that no resistance between any two nodes grows by more than `share`.
  *
@@ -30,7 +33,7 @@ export function dropWeakResistors(branches: Branches, share: number): void {
       if (depth[x] < depth[y]) [x, y] = [y, x];
       path.push(x);
       charge += siemens[i] / siemens[upward[x]];
-      mostCharged = Math.max(mostCharged, charged[x]);
+      mostCharged = path.length > LONGEST_PATH ? Number.POSITIVE_INFINITY : Math.max(mostCharged, charged[x]);
       x = a[upward[x]] + b[upward[x]] - x;
     }
     if (charge + mostCharged > share) continue;

@@ -8,8 +8,9 @@ export interface Stage extends Conductances {
   readonly drift: Float64Array;
 }
 
-const GROWTH = 0.06;
-const ROUNDS = 8;
+/** The share of new edges in a stage. Small steps end with fewer edges, where there is work to spare. */
+const GROWTH = { fine: 0.025, coarse: 0.08 };
+const ROUNDS = 10;
 /** The multiplications that one graph may take, and what an edge costs beside those of the factor. */
 const WORK = 4e9;
 const WORK_AN_EDGE = 100;
@@ -53,7 +54,9 @@ export class Stages {
 
   private takeInEdges({ drift, count }: Stage): boolean {
     const { graph, siemens, target } = this;
-    const wanted = Math.ceil(GROWTH * count);
+    const wanted = Math.ceil(
+      (costOf(this.meter.pattern) < WORK / 2000 ? GROWTH.fine : GROWTH.coarse) * count,
+    );
     const missing = identity(graph.count).filter((i) => siemens[i] === 0);
     if (missing.length <= wanted) return false;
     missing.sort((i, j) => drift[j] / target[j] - drift[i] / target[i] || i - j);
