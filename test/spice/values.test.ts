@@ -31,6 +31,8 @@ test("numbers are read as JavaScript reads them, and written to the digits asked
       expect(Math.abs(parseValue(formatValue(value)) / value - 1)).toBeLessThanOrEqual(5.1e-7);
       const word = (value % 1e6).toFixed(places);
       expect(parseValue(word)).toBe(Number(word));
+      expect(parseValue(`${word}f`)).toBe(Number(`${word}e-15`));
+      expect(parseValue(`${word}k`)).toBe(Number(`${word}e3`));
     }),
     { seed: 1, numRuns: 2000 },
   );

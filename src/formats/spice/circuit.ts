@@ -18,9 +18,9 @@ export interface Part {
 }
 
 /** Where the elements of one kind came from. */
-class Origins {
-  readonly row = new IntColumn();
-  readonly part = new IntColumn();
+interface Origins {
+  readonly row: IntColumn;
+  readonly part: IntColumn;
 }
 
 /** The columns of a network, by kind. */
@@ -32,7 +32,7 @@ export function byKind(network: Network): readonly Elements[] {
 export class Circuit {
   readonly network = new Network();
   readonly parts: Part[] = [];
-  readonly origins = [0, 1, 2, 3].map(() => new Origins());
+  readonly origins: Origins[] = [];
   readonly groundNames: string[] = [];
   /** For each node, its id in the block's names, or −1 − its id in `extraNames`. */
   private readonly nameIds = new IntColumn();
@@ -154,7 +154,10 @@ export class Circuit {
     const columns = byKind(this.network);
     const counts = [0, 0, 0, 0];
     for (const { block } of this.parts) for (const row of block.parasitics.values()) counts[kind.data[row]]++;
-    columns.forEach((elements, i) => void elements.reserve(counts[i]));
+    counts.forEach((count, i) => {
+      columns[i].reserve(count);
+      this.origins.push({ row: new IntColumn(count), part: new IntColumn(count) });
+    });
     // Only the circuit's own block can hold inductors.
     const inductorOf = ints(counts[MUTUAL] > 0 ? this.block.elementNames.size : 0);
     this.parts.forEach(({ block, nodeOf }, part) => {

@@ -2,12 +2,16 @@ import { withRoom } from "../../math/arrays.js";
 import type { DeckCard } from "./deck-files.js";
 
 const NO_INTS = new Int32Array(0);
-const NO_FLOATS = new Float64Array(0);
 
 /** A list of integers that grows, off the JavaScript heap. `data` may be longer than `length`. */
 export class IntColumn {
-  data: Int32Array = NO_INTS;
+  data: Int32Array;
   length = 0;
+
+  /** Room that is never used costs nothing: the system maps its pages only when they are touched. */
+  constructor(room = 0) {
+    this.data = room === 0 ? NO_INTS : new Int32Array(room);
+  }
 
   push(value: number): number {
     if (this.length === this.data.length) this.data = withRoom(this.data, this.length + 1);
@@ -21,8 +25,12 @@ export class IntColumn {
 }
 
 export class FloatColumn {
-  data: Float64Array = NO_FLOATS;
+  data: Float64Array;
   length = 0;
+
+  constructor(room: number) {
+    this.data = new Float64Array(room);
+  }
 
   push(value: number): number {
     if (this.length === this.data.length) this.data = withRoom(this.data, this.length + 1);
@@ -33,11 +41,16 @@ export class FloatColumn {
 
 /** Where the cards that may be edited stand. Places are numbered in the order of reading. */
 export class Places {
-  readonly file = new IntColumn();
-  readonly line = new IntColumn();
-  readonly start = new FloatColumn();
+  readonly file: IntColumn;
+  readonly line: IntColumn;
+  readonly start: FloatColumn;
   /** Negative for a card that holds comment lines. */
-  private readonly size = new IntColumn();
+  private readonly size: IntColumn;
+
+  constructor(room: number) {
+    [this.file, this.line, this.size] = [0, 1, 2].map(() => new IntColumn(room));
+    this.start = new FloatColumn(room);
+  }
 
   add(card: DeckCard): number {
     this.file.push(card.source.index);

@@ -11,6 +11,9 @@ export const NAMESAKE = 1 << 9;
 /** A comment that keeps a subcircuit from being inlined, so that it can be compared with its original. */
 export const STAYS = "* netshrink: this stays a subcircuit";
 
+/** An extractor's cards are seldom shorter, so tables sized by it seldom have to grow. */
+const SHORT_CARD_BYTES = 24;
+
 /** A `*|NET` section of a DSPF file. */
 export interface DspfNet {
   readonly name: string;
@@ -89,17 +92,24 @@ export interface Instance {
 
 /** The plain R, C, L and K cards of a deck. */
 export class Parasitics {
-  readonly kind = new IntColumn();
+  readonly kind: IntColumn;
   /** Nodes of the card's block; for a K card, the names of its inductors among `elementNames`. */
-  readonly a = new IntColumn();
-  readonly b = new IntColumn();
-  readonly value = new FloatColumn();
-  readonly name = new IntColumn();
+  readonly a: IntColumn;
+  readonly b: IntColumn;
+  readonly value: FloatColumn;
+  readonly name: IntColumn;
   /** An id in `Deck.coefficients`. */
-  readonly coefficients = new IntColumn();
-  readonly place = new IntColumn();
+  readonly coefficients: IntColumn;
+  readonly place: IntColumn;
   /** 1 for a card that stays because another names it. */
-  readonly isHeld = new IntColumn();
+  readonly isHeld: IntColumn;
+
+  constructor(room: number) {
+    const column = (): IntColumn => new IntColumn(room);
+    [this.kind, this.a, this.b, this.name] = [column(), column(), column(), column()];
+    [this.coefficients, this.place, this.isHeld] = [column(), column(), column()];
+    this.value = new FloatColumn(room);
+  }
 }
 
 /** The other element cards of a deck. */
@@ -123,8 +133,8 @@ export class Devices {
 export class Deck {
   /** The top level, and then the subcircuits in the order of their definitions. */
   readonly blocks: Block[] = [];
-  readonly places = new Places();
-  readonly parasitics = new Parasitics();
+  readonly places: Places;
+  readonly parasitics: Parasitics;
   readonly devices = new Devices();
   readonly targets = new NameTable();
   /** Sets of temperature coefficients. The first is the empty one. */
@@ -138,6 +148,9 @@ export class Deck {
   readonly leftAlone: Record<string, number> = {};
 
   constructor(readonly files: DeckFiles) {
+    const cards = Math.ceil(files.input.size / SHORT_CARD_BYTES);
+    this.places = new Places(cards);
+    this.parasitics = new Parasitics(cards);
     this.coefficients.add("");
   }
 

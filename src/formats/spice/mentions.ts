@@ -29,8 +29,11 @@ export function findProbed(text: string, add: (name: string) => void): void {
 
 /** Each name that one word could hold. A number counts only as the whole word, or inside brackets. */
 export function findNames(word: string, add: (name: string) => void): void {
+  if (/^[\w.]+$/.test(word)) {
+    add(word);
+    return;
+  }
   addWithElement(word, add);
-  if (/^[\w.]*$/.test(word)) return;
   for (const [, inside] of word.matchAll(CALL))
     for (const name of inside.split(QUOTES)) addWithElement(name, add);
   const pieces = word.split(BRACKETS);

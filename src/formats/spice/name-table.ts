@@ -92,7 +92,10 @@ export class NameTable {
 
   private grow(): void {
     const old = this.slots;
-    const slots = new Int32Array(Math.max(16, 2 * old.length));
+    // Rehashing misses the cache at every step, so a table that is past the small sizes grows in long strides.
+    const slots = new Int32Array(
+      Math.max(16, (old.length < 1 << 10 || old.length > 1 << 22 ? 2 : 4) * old.length),
+    );
     const mask = slots.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

@@ -18,18 +18,23 @@ const METRES_PER_MIL = 25.4e-6;
 // Doubles hold these exactly, so one multiplication or division by one of them rounds correctly.
 const POWERS_OF_TEN = Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 
-/** The fast path, for digits with at most one point. NaN for any other word. */
-function parseDecimal(word: string): number {
-  if (word.length > 15) return Number.NaN;
+/** The fast path, for a few digits with at most a point and a one-letter suffix. NaN for any other word. */
+function parseShort(word: string): number {
+  const last = word.length - 1;
+  const suffix = last > 0 && word.charCodeAt(last) > 57 ? EXPONENT_OF[word[last]] : 0;
+  if (last > 14 || suffix === undefined) return Number.NaN;
+  const end = suffix === 0 ? last + 1 : last;
   let digits = 0;
-  let point = -1;
-  for (let i = 0; i < word.length; i++) {
+  let point = end - 1;
+  for (let i = 0; i < end; i++) {
     const code = word.charCodeAt(i);
     if (code >= 48 && code <= 57) digits = digits * 10 + (code - 48);
-    else if (code === 46 && point < 0 && i > 0) point = i;
+    else if (code === 46 && point === end - 1 && i > 0) point = i;
     else return Number.NaN;
   }
-  return point < 0 ? digits : digits / POWERS_OF_TEN[word.length - 1 - point];
+  const exponent = suffix - (end - 1 - point);
+  if (exponent < -22) return Number.NaN;
+  return exponent < 0 ? digits / POWERS_OF_TEN[-exponent] : digits * POWERS_OF_TEN[exponent];
 }
 
 /**
@@ -38,8 +43,8 @@ function parseDecimal(word: string): number {
  */
 export function parseValue(word: string): number {
   if (word === "") return Number.NaN;
-  const decimal = parseDecimal(word);
-  if (!Number.isNaN(decimal)) return decimal;
+  const short = parseShort(word);
+  if (!Number.isNaN(short)) return short;
   const match = NUMBER.exec(word);
   if (!match) return Number.NaN;
   const suffix = match[3]?.toLowerCase() ?? "";
