@@ -1,10 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import fc from "fast-check";
 import type { Browser, Page as Tab } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { noCounts } from "../../src/network/counts.js";
 import { Network, PIN } from "../../src/network/network.js";
 import { percent, percentRemoved, withUnit } from "../../src/report/browser/units.js";
+import { drawing } from "../../src/report/html/drawing.js";
 import type { LoadDrop, Page, PageNet } from "../../src/report/html/page.js";
 import { htmlReport } from "../../src/report/html.js";
 import { DEFAULT_SETTINGS } from "../../src/settings.js";
@@ -85,6 +87,22 @@ test("a million nets stay under 5 MB, with the worst in the table and all in the
   expect(dataOf(page, "net-table")[0].rows[0][0]).toBe(`${prefix}999999`);
   expect(dataOf(page, "histogram")[0].counts.reduce((a: number, b: number) => a + b)).toBe(1e6);
   expect(page.toString()).toContain("with the largest errors, of 1,000,000");
+});
+
+test("a drawing puts stubs side by side, and no two nodes in one place", () => {
+  const placesOf = (parents: number[]) => {
+    const network = new Network(parents.length + 1);
+    parents.forEach((parent, i) => void network.resistors.add(parent % (i + 1), i + 1, 1));
+    const { source } = drawing({ network, names: new Array(network.nodeCount).fill("n"), root: 0 }, "");
+    return [...source.matchAll(/cx="(\d+)" cy="(\d+)"/g)].map(([, x, y]) => ({ x, y }));
+  };
+  expect(new Set(placesOf([0, 1, 2, 3, 0, 1, 2]).map(({ y }) => y)).size).toBe(2);
+  const areApart = (parents: number[]) =>
+    new Set(placesOf(parents).map(({ x, y }) => `${x} ${y}`)).size === parents.length + 1;
+  fc.assert(fc.property(fc.array(fc.nat(), { maxLength: 31, size: "max" }), areApart), {
+    seed: 3,
+    numRuns: 200,
+  });
 });
 
 describe("drop maps", () => {

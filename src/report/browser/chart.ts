@@ -31,13 +31,18 @@ export function axis(label: string, print: (value: number) => string, more: Plot
   };
 }
 
-/** Ticks at the powers of ten only. */
-export function decades(_plot: Plot, _axis: number, least: number, most: number): number[] {
+export function decadesBetween(least: number, most: number): number[] {
   const ticks: number[] = [];
   for (let power = Math.ceil(Math.log10(least) - 1e-9); 10 ** power <= most * 1.001; power++)
     ticks.push(10 ** power);
   return ticks;
 }
+
+/** Ticks at the powers of ten only. */
+export const DECADES: Plot.Axis = {
+  splits: (_plot, _axis, least, most) => decadesBetween(least, most),
+  filter: (_plot, splits) => splits,
+};
 
 /** Runs `paint` in CSS pixels, from the corner of the plot. */
 export function onCanvas(plot: Plot, paint: (context: CanvasRenderingContext2D) => void): void {

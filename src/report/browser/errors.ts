@@ -1,5 +1,5 @@
 import type Plot from "uplot";
-import { axis, bars, chart, colour, decades, limitLine, WHOLE_STEPS } from "./chart.js";
+import { axis, bars, chart, colour, DECADES, decadesBetween, limitLine, WHOLE_STEPS } from "./chart.js";
 import type { ErrorCurveData, HistogramData, ResponseData } from "./data.js";
 import { percent, whole, withUnit } from "./units.js";
 
@@ -13,6 +13,12 @@ function legend(print: (value: number) => string): Plot.Series.Value {
 export function showHistogram(holder: HTMLElement, data: HistogramData): void {
   const { counts, binWidth, isOpenEnded, tolerance } = data;
   const top = counts.length * binWidth;
+  // The few nets at the right matter most, and would vanish beside a tall bar on a linear scale.
+  const tallest = Math.max(1, ...counts);
+  const isTall = tallest > 60;
+  const ticks: Plot.Axis = isTall
+    ? { ...DECADES, splits: [0, ...decadesBetween(1, tallest)] }
+    : { incrs: WHOLE_STEPS };
   const bin = (middle: number): string =>
     isOpenEnded && middle > top - binWidth
       ? `${percent(top - binWidth)} and more`
@@ -20,11 +26,13 @@ export function showHistogram(holder: HTMLElement, data: HistogramData): void {
   const options = {
     scales: {
       x: { time: false, range: [0, 1.02 * top] },
-      y: { range: [0, 1.05 * Math.max(1, ...counts)] },
+      y: isTall ? { distr: 4, range: () => [0, 1.3 * tallest] } : { range: [0, 1.05 * tallest] },
     } satisfies Plot.Scales,
     axes: [
-      axis("measured error", percent, { space: 70 }),
-      axis("nets", whole, { ...Y_AXIS, incrs: WHOLE_STEPS }),
+      axis(`measured error${isOpenEnded ? " (the last bar holds all that is beyond)" : ""}`, percent, {
+        space: 70,
+      }),
+      axis("nets", whole, { size: 34 + 7 * whole(tallest).length, ...ticks }),
     ],
     series: [
       { label: " ", value: legend(bin) },
@@ -32,7 +40,7 @@ export function showHistogram(holder: HTMLElement, data: HistogramData): void {
     ],
     hooks: { draw: [limitLine("tolerance", "x", tolerance)] },
   };
-  chart(holder, options, [counts.map((_, i) => (i + 0.5) * binWidth), [...counts]]);
+  chart(holder, options, [counts.map((_, i) => (i + 0.5) * binWidth), [...counts]], 200);
 }
 
 function frequencyChart(hertz: readonly number[]): {
@@ -43,7 +51,7 @@ function frequencyChart(hertz: readonly number[]): {
   const print = (value: number): string => withUnit(value, "Hz");
   return {
     scale: { time: false, distr: 3, range: () => [hertz[0], hertz[hertz.length - 1]] },
-    axis: axis("frequency", print, { splits: decades, filter: (_plot, splits) => splits }),
+    axis: axis("frequency", print, DECADES),
     series: { label: " ", value: legend(print) },
   };
 }

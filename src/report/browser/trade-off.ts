@@ -1,5 +1,5 @@
 import type Plot from "uplot";
-import { areaOf, axis, chart, colour, decades, limitLine, onCanvas, WHOLE_STEPS } from "./chart.js";
+import { areaOf, axis, chart, colour, DECADES, limitLine, onCanvas, WHOLE_STEPS } from "./chart.js";
 import type { TradeOff, TradeOffData } from "./data.js";
 import { percent, whole } from "./units.js";
 
@@ -23,12 +23,22 @@ function placeLabel(
   taken: readonly Box[],
   area: { width: number; height: number },
 ): Box {
-  const places = [-0.6, 0.6, -1.6, 1.6, -2.6, 2.6, -3.6, 3.6, -4.6, 4.6].flatMap((lines) =>
-    [dot.x + dot.width + 4, dot.x - width - 4].map((x) => ({ x, y: dot.y + lines * LABEL_HEIGHT, width })),
+  const places = [-0.5, 0.5, -1.5, 1.5, -2.5, 2.5, -3.5, 3.5, -4.5, 4.5].flatMap((lines) =>
+    [dot.x + dot.width + 12, dot.x - width - 12].map((x) => ({ x, y: dot.y + lines * LABEL_HEIGHT, width })),
   );
   const fits = (box: Box): boolean =>
     box.x > 0 && box.x + width < area.width + 24 && box.y > 4 && box.y < area.height - 4;
   return places.find((box) => fits(box) && !taken.some((other) => overlaps(box, other))) ?? places[0];
+}
+
+/** A hairline ties the label to its point, as points often crowd at the tolerance. */
+function drawLabel(context: CanvasRenderingContext2D, text: string, dot: Box, label: Box): void {
+  context.lineWidth = 0.5;
+  context.beginPath();
+  context.moveTo(dot.x + dot.width / 2, dot.y);
+  context.lineTo(label.x > dot.x ? label.x - 2 : label.x + label.width + 2, label.y);
+  context.stroke();
+  context.fillText(text, label.x, label.y);
 }
 
 function drawPoints(plot: Plot, context: CanvasRenderingContext2D, data: TradeOffData, floor: number): void {
@@ -52,7 +62,7 @@ function drawPoints(plot: Plot, context: CanvasRenderingContext2D, data: TradeOf
       if (point.label === "") continue;
       const label = placeLabel(dot, context.measureText(point.label).width, taken, areaOf(plot));
       taken.push(label);
-      context.fillText(point.label, label.x, label.y);
+      drawLabel(context, point.label, dot, label);
     }
   });
 }
@@ -63,7 +73,7 @@ function sizeScale(sizes: readonly number[]): { scale: Plot.Scale; axis: Plot.Ax
   const size = 22 + 8 * whole(most).length;
   if (least > 0 && most > 10 * least) {
     const bottom = 10 ** Math.floor(Math.log10(least / 1.1));
-    const ticks: Plot.Axis = { size, splits: decades, filter: (_plot, splits) => splits };
+    const ticks: Plot.Axis = { ...DECADES, size };
     return { scale: { distr: 3, range: () => [bottom, 1.5 * most] }, axis: axis("elements", whole, ticks) };
   }
   const margin = Math.max(1, 0.12 * (most - least));
@@ -89,10 +99,7 @@ export function showTradeOff(holder: HTMLElement, data: TradeOffData): void {
       x: { time: false, distr: 3, range: () => range },
       y: y.scale,
     } satisfies Plot.Scales,
-    axes: [
-      axis("worst measured error", tick, { splits: decades, filter: (_plot, splits) => splits }),
-      y.axis,
-    ],
+    axes: [axis("worst measured error", tick, DECADES), y.axis],
     series: [{}, { show: false }],
     legend: { show: false },
     cursor: { show: false },

@@ -30,6 +30,9 @@ const COLUMN = 92;
 const ROW = 80;
 const MARGIN = 46;
 const LONGEST_LABEL = 14;
+/** A drawing shrinks this far to fit the page, and scrolls beyond that. */
+const LEAST_ZOOM = 0.7;
+const PAGE_WIDTH = 1050;
 
 function isBetweenNodes({ a, b }: Network["capacitors"], i: number): boolean {
   return a[i] !== GROUND && b[i] !== GROUND;
@@ -58,20 +61,31 @@ function spanningTree({ network, root }: Schematic): Omit<Layout, "places"> {
   return { tree, loops };
 }
 
-/** A node's longest branch runs straight on, and each other one takes the next free row. */
+/**
+ * A node's longest branch runs straight on. Each other one drops to the first row under which it has
+ * room. They are placed from right to left, so a row's leftmost column tells what is taken.
+ *
+ *   o──┬──o──┬──o──o──o
+ *      │     └──o
+ *      └──o──o
+ */
 function layOut(schematic: Schematic): Layout {
   const { tree, loops } = spanningTree(schematic);
   const length = new Array<number>(schematic.network.nodeCount).fill(0);
   for (const { from, to } of tree.toReversed()) length[from] = Math.max(length[from], length[to] + 1);
   const places = new Map<number, Place>();
-  const pending = [{ node: schematic.root, x: MARGIN }];
-  let y = MARGIN;
+  const leftmost: number[] = [0];
+  const pending = [{ node: schematic.root, column: 0, parentRow: 0, isStraight: true }];
   for (let next = pending.pop(); next; next = pending.pop()) {
-    const { node, x } = next;
-    places.set(node, { x, y });
+    const { node, column, parentRow, isStraight } = next;
+    const blocked = leftmost.findLastIndex((taken) => taken <= column + length[node]);
+    const row = isStraight ? parentRow : Math.max(parentRow, blocked) + 1;
+    for (let crossed = parentRow + 1; crossed <= row; crossed++) leftmost[crossed] = column;
+    places.set(node, { x: MARGIN + column * COLUMN, y: MARGIN + row * ROW });
     const children = tree.filter(({ from }) => from === node).sort((a, b) => length[a.to] - length[b.to]);
-    for (const { to } of children) pending.push({ node: to, x: x + COLUMN });
-    if (children.length === 0) y += ROW;
+    children.forEach(({ to }, i) => {
+      pending.push({ node: to, column: column + 1, parentRow: row, isStraight: i === children.length - 1 });
+    });
   }
   return { places, tree, loops };
 }
@@ -141,7 +155,9 @@ export function drawing(schematic: Schematic, description: string): Markup {
   }
   const width = Math.max(...[...places.values()].map(({ x }) => x)) + MARGIN + 20;
   const height = Math.max(...[...places.values()].map(({ y }) => y)) + MARGIN;
-  return html`<div class="scroll"><svg class="drawing" width="${width}" height="${height}" role="img" aria-label="${description}">${[
+  const zoom = Math.max(LEAST_ZOOM, Math.min(1, PAGE_WIDTH / width));
+  const size = html`width="${Math.floor(zoom * width)}" height="${Math.ceil(zoom * height)}" viewBox="0 0 ${width} ${height}"`;
+  return html`<div class="scroll"><svg class="drawing" ${size} role="img" aria-label="${description}">${[
     loops.map((hop) => bow(hop.kind, hop.value, at(hop.from), at(hop.to))),
     bridges,
     tree.map((hop) => treeBranch(hop, at(hop.from), at(hop.to))),

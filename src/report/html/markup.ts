@@ -1,4 +1,4 @@
-import { percentRemoved, shareRemoved } from "../browser/units.js";
+import { percentRemoved, shareRemoved, whole } from "../browser/units.js";
 import { readable } from "../text.js";
 
 /** Text that is HTML already. Anything else that reaches the page is escaped. */
@@ -45,28 +45,34 @@ export function table(
 }
 
 const LONGEST_TEXT = 600;
-const MOST_ITEMS = 20;
+const OPEN_ITEMS = 5;
+const MOST_ITEMS = 100;
 
 /** Drops the middle of a text that would swell the page. */
 export function clipped(text: string): string {
-  const whole = readable(text);
-  return whole.length <= LONGEST_TEXT
-    ? whole
-    : `${whole.slice(0, LONGEST_TEXT / 2)}…${whole.slice(-LONGEST_TEXT / 2)}`;
+  const plain = readable(text);
+  if (plain.length <= LONGEST_TEXT) return plain;
+  return `${plain.slice(0, LONGEST_TEXT / 2)}…${plain.slice(-LONGEST_TEXT / 2)}`;
 }
 
 export function named(name: string): Markup {
   return html`<span class="name">${clipped(name)}</span>`;
 }
 
+/** The first few items in the open, more of them folded away, and the rest counted. */
 export function list(items: readonly string[]): Content {
-  const rest = items.length - MOST_ITEMS;
-  const shown = [...items.slice(0, MOST_ITEMS).map(clipped), ...(rest > 0 ? [`and ${rest} more`] : [])];
-  return items.length > 0 && html`<ul>${shown.map((item) => html`<li>${item}</li>`)}</ul>`;
+  const entries = items.slice(0, MOST_ITEMS).map((item) => html`<li>${clipped(item)}</li>`);
+  if (items.length > MOST_ITEMS) entries.push(html`<li>and ${whole(items.length - MOST_ITEMS)} more</li>`);
+  return [
+    items.length > 0 && html`<ul>${entries.slice(0, OPEN_ITEMS)}</ul>`,
+    items.length > OPEN_ITEMS &&
+      html`<details class="rest"><summary>${whole(items.length - OPEN_ITEMS)} more</summary><ul>${entries.slice(OPEN_ITEMS)}</ul></details>`,
+  ];
 }
 
 /** The share removed, as a bar and a figure. */
 export function shareBar(before: number, after: number): Markup {
-  const width = (100 * Math.max(0, shareRemoved(before, after))).toFixed(1);
+  if (after > before) return html`${whole(after - before)} added`;
+  const width = (100 * shareRemoved(before, after)).toFixed(1);
   return html`<svg class="share" aria-hidden="true"><rect width="${width}%" height="8"/></svg><span>${percentRemoved(before, after)}</span>`;
 }

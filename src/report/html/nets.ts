@@ -10,8 +10,9 @@ const BINS = 25;
 /** The histogram reaches this many tolerances at most, so that one wild net does not flatten it. */
 const WIDEST_HISTOGRAM = 5;
 /** What the table may take of a page's 5 MB. */
-const TABLE_BYTES = 3_500_000;
+const TABLE_BYTES = 3_000_000;
 const MOST_ROWS = 50_000;
+const IDEAL_OHMS = 1e-3;
 
 export function netLabel({ scope, name }: PageNet): string {
   return scope ? `${name} in ${scope}` : name;
@@ -78,7 +79,7 @@ function winners(nets: readonly PageNet[]): Content {
       percent(total.error),
     ]);
   return (
-    nets.some((net) => net.method) &&
+    rows.length > 1 &&
     html`<section><h2>What reduced the nets</h2>${table(["Method", "Nets", "Removed", "Worst error"], ["Method"], rows)}</section>`
   );
 }
@@ -92,7 +93,9 @@ function responseCharts(response: PinResponse, { fmax, tolerance }: Settings): M
   ].map((values) => values.map((value) => Number(value.toPrecision(6))));
   const promised = hertz.filter((frequency) => frequency <= 1.0001 * fmax);
   const errors = { hertz: promised, error: difference.slice(0, promised.length), tolerance };
-  return html`<p class="faint">At ${named(response.pin)}, with 1 V at ${named(response.driver)} through ${withUnit(response.ohms, "Ω")}.</p>
+  const source =
+    response.ohms <= IDEAL_OHMS ? "from an ideal source" : `through ${withUnit(response.ohms, "Ω")}`;
+  return html`<p class="faint">At ${named(response.pin)}, with 1 V at ${named(response.driver)} ${source}.</p>
 <div class="pair">
 <figure><figcaption>Response</figcaption>${view("response", { hertz, original, reduced, fmax })}</figure>
 <figure><figcaption>Difference <span class="faint">in amplitude and phase</span></figcaption>${view("error-curve", errors)}</figure>
@@ -121,7 +124,7 @@ function worstNets({ closeUps = [], omitted, settings }: Page): Content {
   const firstDrawn = closeUps.findIndex(({ drawings }) => drawings);
   const note =
     omitted ??
-    "Each chart shows a net's own signal while its neighbours hold still. Its error also counts their crosstalk, so it can be larger than the difference shown.";
+    "The charts show a net's own signal. Its error also counts crosstalk, so it can exceed the difference shown.";
   return html`<section><h2>The worst nets</h2><p class="faint">${clipped(note)}</p>
 ${closeUps.map((net, i) => closeUp(net, i === 0 || i === firstDrawn, settings))}</section>`;
 }
@@ -136,6 +139,6 @@ export function netSections(page: Page): Content {
 <section><h2>Errors of all nets</h2>${view("histogram", histogram(ranked, tolerance))}</section>
 ${winners(page.nets)}</div>
 ${worstNets(page)}
-<section><h2>Nets</h2>${rows.length < ranked.length && html`<p class="faint">${cut}</p>`}
+<section><h2>Nets</h2><p class="faint">A coupling counts among the elements of both its nets. ${rows.length < ranked.length && cut}</p>
 ${view("net-table", { rows, tolerance })}</section>`;
 }

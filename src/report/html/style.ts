@@ -68,6 +68,8 @@ th[aria-sort="descending"] button::after { content: " ▼"; }
 details { border-top: 1px solid var(--rule); }
 details[open] { padding-bottom: 14px; }
 summary { padding: 8px 0; cursor: pointer; }
+details.rest { padding: 0; border: 0; }
+.rest summary { padding: 0; }
 summary .name { margin-right: 10px; font-weight: 600; }
 [data-view] { overflow: hidden; }
 [data-view="net-table"] { overflow: visible; }

@@ -98,7 +98,7 @@ function settingRows({ settings, flags, grid, command }: Page): Content[][] {
     ["Time constant", "tau", tau && withUnit(tau, "s")],
     ["Block size", "block-size", blockSize],
     ["Order", "order", order],
-    ["Negative values", "allow-negative", !grid && (allowNegative ? "allowed" : "none made")],
+    ["Negative values", "allow-negative", !grid && (allowNegative ? "allowed" : "not allowed")],
     ["Kept", "keep", clipped(flags.keep?.join(" ") ?? "")],
     ["Skipped", "skip", clipped(flags.skip?.join(" ") ?? "")],
   ];
@@ -109,6 +109,7 @@ function settingRows({ settings, flags, grid, command }: Page): Content[][] {
 
 function statement({ grid, settings }: Page, worst: Worst): string {
   const limit = `The tolerance is ${percent(settings.tolerance)}.`;
+  if (!Number.isFinite(worst.error)) return `The largest error has no bound. ${limit}`;
   return grid
     ? `Under the deck's own sources, the largest error at a surviving node is ${percent(worst.error)} of the worst drop. ${limit}`
     : `Up to ${withUnit(settings.fmax, "Hz")}, the largest error measured at any pin is ${percent(worst.error)} of the drive. ${limit}`;
