@@ -41,6 +41,11 @@ describe("a subcircuit of nothing but wires", () => {
     expect(wiredNodes(text)).toEqual(expect.arrayContaining(["gnd", "p", "q", "vdd"]));
   });
 
+  test("is inlined even if its cards come from an include", async () => {
+    const { text } = await shrink({ "in.sp": once("X1 p q w").replace(wire(), ".inc rc"), rc: wire() });
+    expect(wiredNodes(text)).toEqual(["p", "q"]);
+  });
+
   test("gives its inner nodes names that are free in the parent", async () => {
     const star = [".subckt w a b c d", ...[..."abcd"].map((port) => `R${port} ${port} m 1`), ".ends"];
     const { text } = await shrink(deck(...star, "X1 p q r s w", "M1 p q r s n", "V1 x1_M 0 1"));

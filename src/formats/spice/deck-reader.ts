@@ -68,7 +68,6 @@ class DeckReader {
 
   private include({ card, request, found }: Include): void {
     const block = this.block;
-    block.mustStay = true;
     if (found !== undefined) return;
     block.hasMissingInclude = true;
     this.keepText(".include", [request.written]);
