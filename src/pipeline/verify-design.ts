@@ -9,7 +9,7 @@ import { type Alignment, align, renumbered } from "./align.js";
 
 /** One way in which a reduced netlist breaks the promise. */
 export interface BrokenPromise {
-  readonly kind: FaultKind | "text" | "pin" | "signal" | "grid";
+  readonly kind: FaultKind | "text" | "pin" | "signal" | "total" | "grid";
   /** The subcircuit and the net; empty for the top level, and for a fault of no one net. */
   readonly scope: string;
   readonly net: string;

@@ -54,6 +54,13 @@ async function checkNets(
 ): Promise<Verdict> {
   const [first, second] = [await readDesign(original, options.keep), await readDesign(reduced, options.keep)];
   const { nets, faults } = verifyDesign(first, second, settings, options.onProgress);
+  const totals =
+    original.format === "spef"
+      ? (await import("./verify-totals.js")).totalFaults(
+          [original, first.scopes[0]],
+          [reduced, second.scopes[0]],
+        )
+      : [];
   const known = new Set(first.warnings);
   const newWarnings = second.warnings
     .filter((text) => !known.has(text))
@@ -61,7 +68,7 @@ async function checkNets(
   return {
     before: sizeOfDesign(first),
     after: sizeOfDesign(second),
-    faults,
+    faults: faults.concat(totals),
     warnings: first.warnings.concat(passivityWarnings(first), newWarnings),
     nets: nets.sort((a, b) => b.error - a.error || 0),
   };

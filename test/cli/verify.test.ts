@@ -98,6 +98,18 @@ describe("SPEF", () => {
     expect(await kinds(line, net("1 s:A 1; 2 d:Z s:A 0.1", "1 d:Z s:A 3"))).toEqual(["own-capacitor"]);
   });
 
+  test("a wrong total, and a coupling that one of its nets no longer lists, are faults", async () => {
+    const coupled = spefLines(2, 2)
+      .replace("2 s0:A 0.1", "$&\n3 n0:1 n1:1 0.5")
+      .replace("2 s1:A 0.1", "$&\n3 n1:1 n0:1 0.5");
+    const oneSided = coupled.replace("\n3 n1:1 n0:1 0.5", "");
+    expect((await check(coupled, oneSided)).faults).toMatchObject([{ kind: "total", net: "n1" }]);
+    expect(await kinds(oneSided, coupled)).toEqual([]);
+    expect(await kinds(oneSided, oneSided)).toEqual([]);
+    expect(await kinds(coupled, coupled.replace("n0 0.2", "n0 0.3"))).toEqual(["total"]);
+    expect(await kinds(coupled, coupled.replace("n0 0.2", "n0 0.7"))).toEqual([]);
+  });
+
   test("a lost pin and a changed header are faults", async () => {
     const whole = net("1 s:A 1", WIRE);
     expect(await kinds(whole, net("1 n:1 1", "1 d:Z n:1 1000", "*I d:Z O"))).toContain("pin");
