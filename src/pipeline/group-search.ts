@@ -21,21 +21,27 @@ const SMALL = 40;
 /** With this many nets, one boldness for all would be held back by the worst. */
 const MANY_NETS = 8;
 const LEEWAY_ROUNDS = 4;
+/** After this many results that passed at a glance only, every attempt gets the full check. */
+const GLANCING_ROUNDS = 3;
 
 interface Passed {
   readonly reduction: Reduction;
   readonly errors: Float64Array;
   readonly method: string;
+  readonly size: number;
 }
 
 type Attempt = (boldness: number, leeway?: Float64Array) => Reduction;
 
-/** Keeps the smallest reduction of a group that has passed the full check. */
+/**
+ * Keeps the smallest reduction of a group that has passed the full check. A search is steered by glances,
+ * and only its result is checked in full. If that fails, the glances have learnt where to look.
+ */
 export class GroupSearch {
   best: Passed | undefined;
   /** Whether every attempt so far has had more elements than the group. */
   hasOnlyGrown = true;
-  private size: number;
+  private isGlancing = true;
   private readonly checker: Checker;
   private readonly nets: Nets;
   private readonly limit: number;
@@ -46,37 +52,63 @@ export class GroupSearch {
     private readonly settings: Settings,
     promise: Settings,
   ) {
-    this.size = sizeOf(group);
     this.checker = new Checker(group, promise);
     this.nets = findNets(group);
     const pins = group.role.reduce((count, role) => count + (role & KEPT ? 1 : 0), 0);
     this.limit = settings.tolerance * (pins <= FEW_PINS ? MARGIN.fewPins : MARGIN.manyPins);
   }
 
-  /** Tries a method on the group itself. */
-  open(method: GroupMethod): void {
-    this.search(method.name, (boldness, leeway) =>
-      method.reduce(this.group, boldness, this.settings, leeway),
-    );
+  /** Tries each method on the group itself. */
+  open(methods: readonly GroupMethod[]): void {
+    this.confirmed(() => {
+      for (const method of methods) {
+        this.search(method.name, (boldness, leeway) =>
+          method.reduce(this.group, boldness, this.settings, leeway),
+        );
+      }
+    });
   }
 
-  /** Tries a method on the best result so far, with the error that that has left. */
-  finish(method: GroupMethod): void {
-    const { reduction, method: name } = this.best ?? {
-      reduction: unreduced(this.group),
-      method: method.name,
-    };
-    if (method.refusal(reduction.network, this.settings) !== undefined) return;
-    this.search(name, (boldness, leeway) =>
-      compose(reduction, method.reduce(reduction.network, boldness, this.settings, leeway)),
-    );
+  /** Tries each method in turn on the best result so far, with the error that that has left. */
+  finish(methods: readonly GroupMethod[]): void {
+    this.confirmed(() => {
+      for (const method of methods) {
+        const reduction = this.best?.reduction ?? unreduced(this.group);
+        if (method.refusal(reduction.network, this.settings) !== undefined) continue;
+        this.search(this.best?.method ?? method.name, (boldness, leeway) =>
+          compose(reduction, method.reduce(reduction.network, boldness, this.settings, leeway)),
+        );
+      }
+    });
+  }
+
+  /** A glance sees a little less than there is. */
+  private get aim(): number {
+    return this.isGlancing ? 0.98 * this.limit : this.limit;
+  }
+
+  private confirmed(searches: () => void): void {
+    const before = this.best;
+    for (let round = 0; ; round++) {
+      // A glance at RC nets is the full check already.
+      this.isGlancing = round < GLANCING_ROUNDS && this.group.inductors.count > 0;
+      searches();
+      const { best } = this;
+      if (!best || best === before || !this.isGlancing) return;
+      const found = this.checker.measure(best.reduction);
+      this.best = worstOf(found) <= this.limit ? { ...best, errors: found.errors } : before;
+      if (this.best !== before) return;
+    }
   }
 
   private search(name: string, attempt: Attempt): void {
     const boldest = BOLDEST * this.settings.tolerance;
+    const sizeToBeat = this.best?.size ?? sizeOf(this.group);
     // Most methods have nothing to add to the best so far, and their boldest attempt shows it.
-    if (this.best && sizeOf(attempt(boldest).network) >= this.size) return;
-    let [tried, safest, failedSize, failure] = [0, 0, -1, 0];
+    if (this.best && sizeOf(attempt(boldest).network) >= sizeToBeat) return;
+    // Between two steps of a method, it gives the same result over and over.
+    const failures = new Map<number, number>();
+    let [tried, safest] = [0, 0];
     searchBoldness({
       attempt: (boldness) => {
         tried = boldness;
@@ -84,18 +116,16 @@ export class GroupSearch {
       },
       size: ({ network }) => this.costOf(network),
       measure: (reduction) => {
-        // A result of the same size as one that failed is most often the very same.
-        const size = this.costOf(reduction.network);
-        if (size === failedSize) return failure;
-        const error = worstOf(this.check(name, reduction, this.limit));
-        if (error <= this.limit) safest = tried;
-        else [failedSize, failure] = [size, error];
+        const size = sizeOf(reduction.network);
+        const error = failures.get(size) ?? worstOf(this.check(name, reduction, this.aim));
+        if (error <= this.aim) safest = tried;
+        else failures.set(size, error);
         return error;
       },
-      tolerance: this.limit,
-      sizeToBeat: this.size,
+      tolerance: this.aim,
+      sizeToBeat,
       tries: TRIES,
-      enough: this.size < SMALL ? TRIES / 2 : TRIES,
+      enough: sizeToBeat < SMALL ? TRIES / 2 : TRIES,
       boldest,
     });
     if (safest > 0 && this.nets.count >= MANY_NETS) this.widen(name, (leeway) => attempt(safest, leeway));
@@ -114,13 +144,13 @@ export class GroupSearch {
         );
         if (factors.every((factor, net) => factor === safe[net])) return;
         const reduction = attempt(Float64Array.from(netOf, (net) => factors[net]));
-        if (this.costOf(reduction.network) >= this.size) return;
+        if (this.costOf(reduction.network) >= this.best.size) return;
         const found = this.check(name, reduction, Number.POSITIVE_INFINITY);
-        if (worstOf(found) <= this.limit) {
+        if (worstOf(found) <= this.aim) {
           safe = factors;
           break;
         }
-        const fails = Uint8Array.from(found.errors, (error) => (error <= this.limit ? 0 : 1));
+        const fails = Uint8Array.from(found.errors, (error) => (error <= this.aim ? 0 : 1));
         for (const { net } of found.faults) fails[net] = 1;
         const blamed = retry === 0 ? fails : this.withNeighbours(fails);
         isStuck = isStuck.map((stuck, net) => stuck | blamed[net]);
@@ -151,10 +181,9 @@ export class GroupSearch {
   }
 
   private check(method: string, reduction: Reduction, limit: number): Measurement {
-    const found = this.checker.measure(reduction, limit);
-    if (worstOf(found) <= this.limit) {
-      this.best = { reduction, errors: found.errors, method };
-      this.size = sizeOf(reduction.network);
+    const found = this.checker.measure(reduction, { limit, isGlance: this.isGlancing });
+    if (worstOf(found) <= this.aim) {
+      this.best = { reduction, errors: found.errors, method, size: sizeOf(reduction.network) };
     }
     return found;
   }

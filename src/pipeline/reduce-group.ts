@@ -14,7 +14,7 @@ export interface ReducedGroup {
   readonly method: string;
 }
 
-export const NOT_DEFINITE = "has an inductance matrix that is not positive definite";
+const NOT_DEFINITE = "has an inductance matrix that is not positive definite";
 
 /**
  * Reduces nets that must shrink together, under the full check. Returns the reason instead if the
@@ -32,8 +32,8 @@ export function reduceGroup(group: Network, settings: Settings, method?: Method)
   const promise = openings[0].name === "prima" ? { ...settings, allowNegative: true } : settings;
   if (isSetByHand(settings) && !method) return reduceByHand(group, openings[0], settings, promise);
   const search = new GroupSearch(group, settings, promise);
-  for (const opening of openings) search.open(opening);
-  for (const finish of plan.finishes) search.finish(finish);
+  search.open(openings);
+  search.finish(plan.finishes);
   if (search.best)
     return {
       ...search.best,

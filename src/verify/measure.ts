@@ -10,9 +10,7 @@ import { type Drift, resistanceDrifts, resistanceFaults } from "./resistance.js"
 import { structureFaults } from "./structure.js";
 import { type Probe, Worst } from "./worst.js";
 import { findInductive, findZones, type Zone } from "./zone.js";
-import { ZoneCheck } from "./zone-sweep.js";
-
-export type { Fault };
+import { type Scrutiny, ZoneCheck } from "./zone-sweep.js";
 
 /** The arrays have an entry for each net of the original, as `findNets` numbers them. */
 export interface Measurement {
@@ -26,6 +24,8 @@ export interface Measurement {
   readonly faults: readonly Fault[];
 }
 
+const IN_FULL: Scrutiny = { limit: Number.POSITIVE_INFINITY, isGlance: false };
+
 /** The whole promise, for one reduction after another of the same original. */
 export class Checker {
   private readonly reference: Reference;
@@ -38,8 +38,8 @@ export class Checker {
     this.reference = new Reference(original);
   }
 
-  /** With a finite `limit`, it stops at the first fault or larger error, and the figures are incomplete. */
-  measure(reduction: Reduction, limit = Number.POSITIVE_INFINITY): Measurement {
+  measure(reduction: Reduction, scrutiny: Scrutiny = IN_FULL): Measurement {
+    const { limit } = scrutiny;
     const { reference, settings } = this;
     const pair = new Pair(reference, reduction);
     const drifts = resistanceDrifts(pair, settings);
@@ -55,7 +55,8 @@ export class Checker {
       const suspects = suspectsIn(drifts);
       sweepRcNets({ pair, topOmega: topOmega(settings), isInductive, suspects, worst: fromRc, limit });
       for (const zone of findZones(pair, isInductive, topOmega(settings))) {
-        if (Math.max(fromRc.peak, fromZones.peak) <= limit) this.checkOf(zone).sweep(pair, fromZones, limit);
+        if (Math.max(fromRc.peak, fromZones.peak) <= limit)
+          this.checkOf(zone).sweep(pair, fromZones, scrutiny);
       }
     }
     return { ...byName(pair, fromRc, fromZones), faults };

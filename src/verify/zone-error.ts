@@ -16,6 +16,20 @@ export interface Driven {
   readonly ohms: number;
   /** How many of the terms are direct. */
   readonly colours: number;
+  /** The terms that reach it. */
+  readonly terms: readonly number[];
+}
+
+export function termsAt({ firstPin, pins, colour }: Member, a: Responses, b: Responses): number[] {
+  const terms = [];
+  for (let i = 0; i < a.length; i++) {
+    let reaches = i === colour;
+    for (let p = firstPin; p < firstPin + pins.length && !reaches; p++) {
+      reaches = a[i].re[p] !== 0 || a[i].im[p] !== 0 || b[i].re[p] !== 0 || b[i].im[p] !== 0;
+    }
+    if (reaches) terms.push(i);
+  }
+  return terms;
 }
 
 /** The resistances worth trying, from the one that was solved upwards. */
@@ -33,15 +47,15 @@ export function sourcesFor({ member, driver, ohms }: Driven, original: Responses
 /** For each term in turn, the factor on v that it gains under the new source: re, im on each side. */
 let factors: Float64Array = new Float64Array(0);
 
-function correct({ member, driver }: Driven, terms: Responses, delta: number, first: number): void {
-  const own = terms[member.colour];
+function correct({ member, driver, terms }: Driven, all: Responses, delta: number, first: number): void {
+  const own = all[member.colour];
   const re = 1 + delta * own.re[driver];
   const im = delta * own.im[driver];
   const yRe = (-delta * re) / (re * re + im * im);
   const yIm = (delta * im) / (re * re + im * im);
-  for (let i = 0; i < terms.length; i++) {
-    const xRe = i === member.colour ? own.re[driver] - 1 : terms[i].re[driver];
-    const xIm = terms[i].im[driver];
+  for (const i of terms) {
+    const xRe = i === member.colour ? own.re[driver] - 1 : all[i].re[driver];
+    const xIm = all[i].im[driver];
     factors[first + 4 * i] = xRe * yRe - xIm * yIm;
     factors[first + 4 * i + 1] = xRe * yIm + xIm * yRe;
   }
@@ -69,7 +83,7 @@ export function errorOf(
     let sum = 0;
     // The least that the pin's voltage can be, whatever the phases of its magnetic neighbours.
     let volts = 0;
-    for (let i = 0; i < a.length; i++) {
+    for (const i of driven.terms) {
       if (i === colour && !isInductive) continue;
       const aRe = a[i].re[p] + f[4 * i] * va.re[p] - f[4 * i + 1] * va.im[p];
       const aIm = a[i].im[p] + f[4 * i] * va.im[p] + f[4 * i + 1] * va.re[p];

@@ -2,7 +2,7 @@ import type { Pair, Reference } from "./pair.js";
 import { affordable } from "./spread.js";
 import type { Worst } from "./worst.js";
 import type { Zone } from "./zone.js";
-import { errorOf, sourcesFor } from "./zone-error.js";
+import { errorOf, sourcesFor, termsAt } from "./zone-error.js";
 import { type ZoneMatrix, ZoneSystem } from "./zone-matrix.js";
 import { Lineup, type Responses, type Setup, sourceOhms } from "./zone-solver.js";
 
@@ -18,6 +18,14 @@ const ROUNDING = 1e-6;
 const BUDGET = 4e6;
 /** Phasors of the original that are kept for the next reduction. */
 const MOST_REMEMBERED = 4e6;
+const MOST_SORE = 5;
+
+export interface Scrutiny {
+  /** The check may stop at the first fault or larger error, and its figures are then incomplete. */
+  readonly limit: number;
+  /** Whether to try inductive nets only at a few telling frequencies: enough to steer a search, not to pass a result. */
+  readonly isGlance: boolean;
+}
 
 function setupsOf(weaknesses: readonly number[]): Setup[] {
   return weaknesses.flatMap((weakness) => [false, true].map((isLoaded) => ({ isLoaded, weakness })));
@@ -54,8 +62,8 @@ export class ZoneCheck {
   /** By frequency, lineup and setup. */
   private readonly remembered = new Map<number, Responses[][]>();
   private room = MOST_REMEMBERED;
-  /** Where the last reduction failed, and the next is likely to. */
-  private sorest = 1;
+  /** Where the errors of the last few reductions peaked, latest first, as the next one's are likely to. */
+  private sore = [1];
 
   constructor(
     private readonly reference: Reference,
@@ -66,15 +74,17 @@ export class ZoneCheck {
     this.lineups = zone.lineups.map((drivers) => new Lineup(reference, zone, drivers));
   }
 
-  /** Sweeps the band, and then closes in on each peak of the error. May end once an error exceeds `limit`. */
-  sweep(pair: Pair, worst: Worst, limit: number): void {
+  /** Sweeps the band, and then closes in on each peak of the error. */
+  sweep(pair: Pair, worst: Worst, { limit, isGlance }: Scrutiny): void {
     const reduced = new ZoneSystem(this.reference, pair.reduced, this.zone);
     const errorAt = (share: number): number =>
       worst.peak > limit ? 0 : this.errorAt(share, reduced, worst, limit);
-    const first = limit < Number.POSITIVE_INFINITY ? this.sorest : 1;
-    const firstError = errorAt(first);
+    if (isGlance) {
+      for (const share of this.sore) errorAt(share);
+      return;
+    }
     const shares = firstShares(this.reference, this.zone, this.topOmega);
-    const errors = shares.map((share) => (share === first ? firstError : errorAt(share)));
+    const errors = shares.map(errorAt);
     const spacing = shares[0] - shares[1];
     for (
       let spare = shares.length > 2 ? 2 * shares.length + 10 : 0;
@@ -87,6 +97,8 @@ export class ZoneCheck {
       shares.splice(at + 1, 0, share);
       errors.splice(at + 1, 0, errorAt(share));
     }
+    const sorest = shares[errors.indexOf(Math.max(...errors))] ?? 1;
+    this.sore = [...new Set([sorest, ...this.sore.slice(0, MOST_SORE - 2), 1])];
   }
 
   /** The largest error of any member at one frequency. */
@@ -111,7 +123,6 @@ export class ZoneCheck {
       });
     }
     if (this.room > 0) this.remembered.set(share, known);
-    if (worst.peak > limit) this.sorest = share;
     return peak;
   }
 }
@@ -138,6 +149,7 @@ function compare(
     const driven = {
       member,
       colours,
+      terms: termsAt(member, original, reduced),
       driver: firstPin + drivers[m],
       ohms: sourceOhms(member, weakness, omega),
     };

@@ -12,7 +12,10 @@ export const TERMINATION = 50;
 /** Ohms that stand for an ideal source. */
 const IDEAL = 1e-3;
 /** Elements times samples, at one frequency. */
-const BUDGET = 2e5;
+const BUDGET = 1e5;
+/** Each net of a zone has a colour of its own if that is affordable. */
+const MOST_COLOURS = 32;
+const FEW_COLOURS = 8;
 
 export interface Member {
   /** The watched net. */
@@ -105,7 +108,10 @@ function describe({ pair, isInductive, topOmega, neighbours, farads }: Survey, n
   const elements = original
     .withIslands(nets)
     .reduce((sum, part) => sum + original.circuit.elementsIn(part), 0);
-  const colours = Math.min(nets.length, affordable(BUDGET, elements, 6, 32));
+  const colours = Math.min(
+    nets.length,
+    nets.length > MOST_COLOURS ? FEW_COLOURS : affordable(BUDGET, elements, FEW_COLOURS, MOST_COLOURS),
+  );
   const colourOf = colourIn(nets, neighbours, colours);
   let pinCount = 0;
   const members = Array.from(nets, (net): Member => {

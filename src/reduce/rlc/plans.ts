@@ -30,8 +30,14 @@ function only(method: GroupMethod, suits: (network: Network, settings: Settings)
 }
 
 function isOneNet(network: Network): boolean {
-  const { nets } = surveyOf(network);
-  return nets.filter(({ ohms, farads, pins }) => ohms + farads + pins > 0).length === 1;
+  return surveyOf(network).nets.length === 2;
+}
+
+function hasLoops(network: Network): boolean {
+  const { a, nets, wireEnds } = surveyOf(network);
+  let nodes = 0;
+  for (let node = 0; node < network.nodeCount; node++) if (wireEnds.sizeOf(node) > 0) nodes++;
+  return a.length > nodes - (nets.length - 1);
 }
 
 function forRcNet(method: Method): GroupMethod {
@@ -74,6 +80,7 @@ const AUTO: Plan = {
       [gatherCapacitors, 0.3],
       [branchMerge, 0],
     ),
+    only(rlcTicer, hasLoops),
     only(
       yDelta,
       (network) => network.elementCount >= 20 && network.elementCount <= 2000 && isOneNet(network),

@@ -45,7 +45,8 @@ export class Survey {
   /** The magnitudes of each node's capacitors and load. */
   readonly farads: Float64Array;
   readonly netOf: Int32Array;
-  readonly nets: NetFigures[] = [];
+  /** The first stands for all nodes without elements, which are most nodes after a reduction. */
+  readonly nets: NetFigures[] = [{ first: 0, ohms: 0, henries: 0, farads: 0, pins: 0 }];
 
   constructor(readonly network: Network) {
     const { nodeCount, resistors, inductors, capacitors, mutuals, load } = network;
@@ -126,8 +127,13 @@ export class Survey {
 
   private addUpNets(): void {
     const { nets, netOf, network } = this;
+    const renumbered = ints(network.nodeCount);
     for (let node = 0; node < network.nodeCount; node++) {
-      nets[netOf[node]] ??= { first: node, ohms: 0, henries: 0, farads: 0, pins: 0 };
+      const isIdle = this.wireEnds.sizeOf(node) === 0 && this.farads[node] === 0;
+      if (!isIdle)
+        renumbered[netOf[node]] ||= nets.push({ first: node, ohms: 0, henries: 0, farads: 0, pins: 0 }) - 1;
+      netOf[node] = renumbered[netOf[node]];
+      if (isIdle) continue;
       nets[netOf[node]].farads += this.farads[node];
       if (network.role[node] & PIN) nets[netOf[node]].pins++;
     }

@@ -1,12 +1,15 @@
 // TICER for RLC nodes, after Jung et al.: a node is quick if the larger of τ_RC and τ_LC is small, and then its
 // star of branches becomes a mesh. A mesh first grows and then collapses, so the best point of the run is kept.
 import FlatQueue from "flatqueue";
+import { ints } from "../../math/arrays.js";
 import { type Settings, topOmega } from "../../settings.js";
 import { appliesAlways, type GroupMethod } from "./method.js";
 import { type Star, StarMesh } from "./star-mesh.js";
 import { type Survey, surveyOf } from "./survey.js";
 
-const MOST_NEIGHBOURS = 24;
+const MOST_NEIGHBOURS = 100;
+/** The most branches that the stars of one run may update, besides a few for each wire. */
+const MOST_WORK = 3e5;
 /** Beyond this ωτ a node is not quick, however bold the caller. */
 const SLOWEST = 0.5;
 
@@ -34,11 +37,15 @@ function run(
   const queue = new FlatQueue<number>();
   for (let node = 0; node < survey.network.nodeCount; node++)
     if (mesh.degree(node) > 0) queue.push(node, mesh.degree(node));
+  const triedAt = ints(survey.network.nodeCount).fill(-1);
   let [steps, best, least] = [0, 0, 0];
-  while (queue.length > 0 && steps < most) {
-    const degree = queue.peekValue();
+  for (let work = MOST_WORK + 10 * survey.a.length; queue.length > 0 && steps < most && work > 0; ) {
+    const degree = queue.peekValue() ?? 0;
     const node = queue.pop() ?? 0;
-    const star = mesh.degree(node) === degree ? quickStar(node) : undefined;
+    if (mesh.degree(node) !== degree || triedAt[node] === steps) continue;
+    triedAt[node] = steps;
+    const star = quickStar(node);
+    work -= Math.min(degree, MOST_NEIGHBOURS) ** 2 / 2;
     if (!star) continue;
     mesh.eliminate(star);
     steps++;
