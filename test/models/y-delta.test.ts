@@ -182,7 +182,6 @@ describe("realization", () => {
     allowsInductors: true,
     allowsParallel: true,
     mayVanish: false,
-    omegas: [1, 0.3],
   };
   const realized = (numerator: number[], denominator: number[]) => {
     const rational = { numerator: polynomial(numerator), denominator: polynomial(denominator) };
@@ -219,6 +218,11 @@ describe("the method", () => {
     const finer = yDelta.reduce(line, 1e-4, settings);
     expect(finer.network.elementCount).toBeLessThan(25);
     expect(checkedError(line, finer, settings)).toBeLessThan(2e-4);
+  });
+
+  test("a slow line keeps the capacitance that its driver sees", () => {
+    const line = ladderNetwork(uniformLine(100, 1e8));
+    expect(checkedError(line, yDelta.reduce(line, 0.01, settings), settings)).toBeLessThan(0.02);
   });
 
   test("an RC net gets no inductor under auto or for a timer", () => {

@@ -10,8 +10,6 @@ import type { Admittance } from "./transform.js";
 
 /** The load that the promise puts on the pins of an inductive net. */
 const TERMINATION_OHMS = 50;
-/** Where branches are judged. Here and in every polynomial, s is in units of the top frequency. */
-const OMEGAS = [1, 0.4];
 
 /** All that lies in parallel between two nodes. `b` is the lesser, and may be GROUND. */
 export interface InputBranch {
@@ -75,7 +73,6 @@ export class Circuit {
       allowsInductors: own.isInductive || (method === "y-delta" && !forTimer),
       allowsParallel: !forTimer,
       mayVanish: power > (isWithin ? 0 : 1),
-      omegas: OMEGAS,
       weight,
     };
   }
@@ -187,5 +184,8 @@ function seriesWeight(scale: Scale, omega: number, siemens: number): number {
 
 /** The same share of error in every load shifts the net by half that share, under a matched driver. */
 function shuntWeight(scale: Scale, omega: number, siemens: number): number {
-  return 0.5 / (siemens + admittanceOf(scale, omega) / (4 * scale.pins + 4) + Number.MIN_VALUE);
+  // A slow net shields most of its capacitance from the driver.
+  const whole = admittanceOf(scale, omega);
+  const seen = whole / Math.max(1, Math.sqrt(whole * scale.ohms));
+  return 0.5 / (siemens + seen / (4 * scale.pins + 4) + Number.MIN_VALUE);
 }

@@ -1,6 +1,9 @@
 import { divide, ONE, type Polynomial, polynomial, type Rational, valueAt } from "../../math/polynomial.js";
 import type { Network } from "../../network/network.js";
 
+/** Where forms are judged. Here and in every polynomial, s is in units of the top frequency. */
+const SAMPLES = [1, 0.4];
+
 /** One element, of admittance `size`·s^`power`, and how it sits with the elements after it. */
 export interface Rung {
   readonly power: number;
@@ -22,8 +25,7 @@ export interface Rules {
   readonly allowsParallel: boolean;
   /** It carries no DC and holds no net's charge, so it may be left out. */
   readonly mayVanish: boolean;
-  /** The frequencies to judge at, and the volts that one siemens of error costs at each. */
-  readonly omegas: readonly number[];
+  /** The volts that one siemens of error costs, in a branch of this many siemens. */
   readonly weight: (omega: number, siemens: number) => number;
 }
 
@@ -32,7 +34,9 @@ export interface Rules {
  * lowest term off what is left of the admittance, or of the impedance, so n rungs match n moments.
  */
 export function realize({ numerator, denominator }: Rational, rules: Rules, budget: number): Form {
-  const wanted = rules.omegas.map((omega) => {
+  // A slow branch goes wrong around its first pole, however well it does at the top of the band.
+  const pole = denominator.c[0] / denominator.c[1];
+  const wanted = (pole < SAMPLES[1] ? [...SAMPLES, pole] : SAMPLES).map((omega) => {
     const [re, im] = quotient(valueAt(numerator, omega), valueAt(denominator, omega));
     return { omega, re, im, weight: rules.weight(omega, Math.hypot(re, im)) };
   });

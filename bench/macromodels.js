@@ -1,0 +1,63 @@
+// Sizes, measured errors and CPU times of the macromodels on generated lines: node bench/macromodels.js
+import { GROUND, Network, PIN } from "../dist/network/network.js";
+import { reduceGroup } from "../dist/pipeline/reduce-group.js";
+import { denseCoupling } from "../dist/reduce/dense-coupling.js";
+import { prima } from "../dist/reduce/prima.js";
+import { twoPort } from "../dist/reduce/two-port.js";
+import { yDelta } from "../dist/reduce/y-delta.js";
+import { DEFAULT_SETTINGS } from "../dist/settings.js";
+
+/** Lines with a pin at each end, cut unevenly. The values are totals for one line, or for one pair. */
+function bus({ lines = 1, sections, ohms, farads, henries = 0, coupling = 0 }) {
+  const length = sections + 1;
+  const network = new Network(lines * length);
+  for (let node = 0; node < lines * length; node++) {
+    const at = node % length;
+    const share = (1 + 0.8 * Math.sin(at * at)) / sections;
+    if (at === 0 || at === sections) network.role[node] = PIN;
+    network.capacitors.add(node, GROUND, farads * share);
+    if (node >= length) network.capacitors.add(node, node - length, coupling * share);
+    if (at === 0) continue;
+    const middle = henries > 0 ? network.addNode() : node;
+    network.resistors.add(node - 1, middle, ohms * share);
+    if (henries > 0) network.inductors.add(middle, node, henries * share);
+  }
+  return network;
+}
+
+const rc = { sections: 2000, ohms: 500, farads: 1e-13 };
+const cases = [
+  ["RC line, 500 Ω and 100 fF", rc, [twoPort, yDelta, prima]],
+  ["The same in 200,000 sections", { ...rc, sections: 200_000 }, [twoPort]],
+  ["RC line, 50 kΩ and 1 pF", { ...rc, ohms: 5e4, farads: 1e-12 }, [twoPort, yDelta, prima]],
+  [
+    "RLC line, 5 Ω, 1 nH and 400 fF",
+    { sections: 500, ohms: 5, henries: 1e-9, farads: 4e-13 },
+    [yDelta, prima],
+  ],
+  [
+    "Ten coupled RC lines, 50 Ω and 400 fF each",
+    { lines: 10, sections: 2000, ohms: 50, farads: 2e-13, coupling: 1e-13 },
+    [denseCoupling],
+  ],
+];
+
+console.log(
+  "| Network | Elements | Method | Left | Error | CPU time |\n| --- | --- | --- | --- | --- | --- |",
+);
+for (const [name, shape, methods] of cases) {
+  for (const method of methods) {
+    const network = bus(shape);
+    const settings = { ...DEFAULT_SETTINGS, method: method.name, allowNegative: method === prima };
+    const start = process.cpuUsage();
+    const result = reduceGroup(network, settings, method);
+    const seconds = `${(process.cpuUsage(start).user / 1e6).toFixed(1)} s`;
+    const outcome =
+      typeof result === "string"
+        ? [result, ""]
+        : [result.reduction.network.elementCount, `${(100 * Math.max(...result.errors)).toFixed(2)}%`];
+    console.log(
+      `| ${[name, network.elementCount.toLocaleString("en"), method.name, ...outcome, seconds].join(" | ")} |`,
+    );
+  }
+}
