@@ -8,7 +8,7 @@ import { byKind, countGrid, survivorsOf, unreducedGrid } from "../network/grid.j
 import { NearestSurvivors } from "../network/nearest-survivor.js";
 import { PIN } from "../network/network.js";
 import { mergeGrid } from "../reduce/grid/merge.js";
-import { GridReference, measureGrid } from "../verify/grid.js";
+import { GridReference } from "../verify/grid.js";
 import type { Job, Outcome } from "./job.js";
 import { type CheckedGrid, GridRefinement } from "./refine-grid.js";
 import { type GridOutcome, gridOutcome } from "./verify-grid.js";
@@ -24,9 +24,15 @@ const READ = 0.15;
 const SOLVED = 0.3;
 const REDUCED = 0.95;
 
-function leftAsItIs(reference: GridReference): CheckedGrid {
-  const reduced = unreducedGrid(reference.grid);
-  return { reduced, measurement: measureGrid(reference, reduced.grid, reduced.origin) };
+function leftAsItIs({ grid, worst }: GridReference): CheckedGrid {
+  const errors = new Float64Array(grid.network.nodeCount);
+  const measurement = {
+    errors,
+    otherLoadErrors: () => errors,
+    worst,
+    hotSpot: { value: 0, node: worst.node },
+  };
+  return { reduced: unreducedGrid(grid), measurement };
 }
 
 async function reduceDeck(
@@ -58,7 +64,7 @@ async function reduceDeck(
     byKind((kind) => cards[kind].isFixed),
     tolerance,
   );
-  const best = new GridRefinement(reference, merged, tolerance).run(keepLoads, onAttempt);
+  const best = new GridRefinement(reference, merged, tolerance, onAttempt).run();
   const { reduced, measurement } = best ?? leftAsItIs(reference);
   lap("reduce");
 

@@ -1,13 +1,9 @@
 import { elementsIn } from "../network/counts.js";
 import { countGrid, type Grid, injections, type ReducedGrid } from "../network/grid.js";
-import {
-  type Caution,
-  type Coarsened,
-  Coarsener,
-  type Survey,
-  typicalAmperes,
-} from "../reduce/grid/coarsen.js";
+import { CoarseGrid } from "../reduce/grid/coarsen.js";
 import type { MergedGrid } from "../reduce/grid/merge.js";
+import { type Caution, type Survey, typicalValue } from "../reduce/grid/survey.js";
+import { SurvivorChoice } from "../reduce/grid/survivors.js";
 import {
   extremeOf,
   type GridMeasurement,
@@ -17,13 +13,36 @@ import {
   otherLoadsLimit,
 } from "../verify/grid.js";
 
-/** The share of each limit that we use. The rest is for simulators that integrate otherwise, and for loads that we did not try. */
+/** The share of each limit that we use. The rest is for other simulators' time steps, and for loads that we did not try. */
 const MARGIN = 0.9;
 /** Caution rises wherever an error is above this share of what passes, so that the next attempt does not fail nearby. */
-const NEAR_MISS = 0.8;
-const MOST_ATTEMPTS = 14;
+const NEAR_MISS = 0.85;
+const LEAST_RAISE = 0.2;
+const MOST_ATTEMPTS = 16;
 /** After this many attempts, caution also rises everywhere. */
-const LOCAL_ATTEMPTS = 8;
+const LOCAL_ATTEMPTS = 9;
+/** How coarsely elimination may sample weak wires, for each unit of tolerance and at most. */
+const GRAIN_PER_TOLERANCE = 0.2;
+const MOST_GRAIN = 2e-3;
+const CAUTION_WHEN_STUCK = 1.5;
+/** Where decaps have moved, this share of a transient error is put down to the wires. */
+const BLAME_BESIDE_DECAPS = 0.1;
+/** The harm of removing a node spans decades, so its caution has to rise faster than that for wires. */
+const BURDEN_POWER = 4;
+/** A first attempt grows by about this much before it passes. */
+const USUAL_GROWTH = 1.1;
+
+interface Plan {
+  readonly withHubs: boolean;
+  readonly grain: number;
+  readonly caution: Caution;
+}
+
+interface Attempt {
+  readonly plan: Plan;
+  readonly coarse: CoarseGrid;
+  readonly reduced: ReducedGrid;
+}
 
 export interface CheckedGrid {
   readonly reduced: ReducedGrid;
@@ -38,13 +57,14 @@ function sizeOf(grid: Grid): number {
 function surveyOf(reference: GridReference, tolerance: number): Survey {
   const { grid, simulation, routes, peaks, ownOhms, scale } = reference;
   const isTransient = grid.transient !== undefined;
-  const rest = simulation.rest((i) => typicalAmperes(grid.supplies, i, isTransient));
-  const shift = simulation.respond(injections(grid, (i) => typicalAmperes(grid.loads, i, isTransient)));
+  const rest = simulation.rest((i) => typicalValue(grid.supplies, i, isTransient));
+  const shift = simulation.respond(injections(grid, (i) => typicalValue(grid.loads, i, isTransient)));
   return {
     routes,
     peaks,
     ownOhms,
     typicalVolts: rest.map((volts, node) => volts + shift[node]),
+    typicalDrop: Math.max(scale, extremeOf(shift.map(Math.abs)).value),
     worstDrop: scale,
     errorVolts: tolerance * scale,
     hotSpotVolts: 0.98 * HOT_SPOT_LIMIT * scale,
@@ -52,78 +72,112 @@ function surveyOf(reference: GridReference, tolerance: number): Survey {
   };
 }
 
+/** By how much to raise the caution at each node, for errors that are to come under `limit`. */
+function shortfalls(errors: Float64Array, limit: number): Float64Array {
+  const aim = NEAR_MISS * MARGIN * limit;
+  return errors.map((error) => (error <= aim ? 0 : Math.min(1, LEAST_RAISE + (error / aim - 1) / 2) || 1));
+}
+
 /** The loop of attempt and check. It starts bold, and grows careful only around the nodes that fail. */
 export class GridRefinement {
-  private readonly coarsener: Coarsener;
+  private readonly survey: Survey;
+  private readonly choice: SurvivorChoice;
+  private best: CheckedGrid | undefined;
 
   constructor(
     private readonly reference: GridReference,
     private readonly merged: MergedGrid,
     private readonly tolerance: number,
+    private readonly onCheck: () => void,
   ) {
-    this.coarsener = new Coarsener(merged, surveyOf(reference, tolerance));
+    this.survey = surveyOf(reference, tolerance);
+    this.choice = new SurvivorChoice(merged, this.survey);
   }
 
-  private check(reduced: ReducedGrid): CheckedGrid {
-    return { reduced, measurement: measureGrid(this.reference, reduced.grid, reduced.origin) };
+  private coarsen(survives: Uint8Array, grain: number): CoarseGrid {
+    return new CoarseGrid(this.merged, this.survey, survives, this.choice.allBut(survives), grain);
   }
 
-  private passes({ errors, otherLoadErrors, worst, hotSpot }: GridMeasurement): boolean {
-    const { tolerance, reference } = this;
+  private wouldWin({ grid }: ReducedGrid): boolean {
+    const original = this.merged.grid;
     return (
-      extremeOf(errors).value <= MARGIN * tolerance &&
-      extremeOf(otherLoadErrors).value <= MARGIN * otherLoadsLimit(tolerance) &&
-      worst.value >= (1 - MARGIN * tolerance) * reference.worst.value &&
-      hotSpot.value <= HOT_SPOT_LIMIT
+      sizeOf(grid) < sizeOf(this.best?.reduced.grid ?? original) &&
+      elementsIn(countGrid(grid)) <= elementsIn(countGrid(original))
     );
   }
 
-  private raise(
-    caution: Caution,
-    { interpolate }: Coarsened,
-    measurement: GridMeasurement,
-    everywhere: number,
-  ): void {
-    const excess = (errors: Float64Array, limit: number): Float64Array =>
-      interpolate(
-        errors.map((error) =>
-          error <= NEAR_MISS * MARGIN * limit
-            ? 0
-            : Math.min(2, 0.2 + error / (NEAR_MISS * MARGIN * limit) - 1) || 1,
-        ),
-      );
-    const own = excess(measurement.errors, this.tolerance);
-    const other = excess(measurement.otherLoadErrors, otherLoadsLimit(this.tolerance));
-    const wireShare = this.merged.grid.transient ? 0.3 : 1;
-    for (let node = 0; node < own.length; node++) {
-      caution.burdens[node] *= everywhere * (1 + own[node]);
-      caution.wires[node] *= everywhere * (1 + Math.max(other[node], wireShare * own[node]));
-    }
-  }
-
-  private refine(mostLegs: number, sizeToBeat: number, onAttempt: () => void): CheckedGrid | undefined {
-    const ones = (): Float64Array => new Float64Array(this.reference.peaks.length).fill(1);
-    const caution = { wires: ones(), burdens: ones() };
-    for (let turn = 0; turn < MOST_ATTEMPTS; turn++) {
-      const attempt = this.coarsener.attempt(caution, mostLegs);
-      if (sizeOf(attempt.reduced.grid) >= sizeToBeat) break;
-      const checked = this.check(attempt.reduced);
-      onAttempt();
-      if (this.passes(checked.measurement)) return checked;
-      this.raise(caution, attempt, checked.measurement, turn < LOCAL_ATTEMPTS ? 1 : 2);
-    }
+  /** Takes the grid as the best so far if it keeps the promise. Otherwise returns how it failed. */
+  private submit(reduced: ReducedGrid): GridMeasurement | undefined {
+    const { tolerance, reference } = this;
+    const measurement = measureGrid(reference, reduced.grid, reduced.origin);
+    const { errors, worst, hotSpot } = measurement;
+    this.onCheck();
+    const passes =
+      extremeOf(errors).value <= MARGIN * tolerance &&
+      extremeOf(measurement.otherLoadErrors()).value <= MARGIN * otherLoadsLimit(tolerance) &&
+      worst.value >= (1 - MARGIN * tolerance) * reference.worst.value &&
+      hotSpot.value <= HOT_SPOT_LIMIT;
+    if (!passes) return measurement;
+    this.best = { reduced, measurement };
     return undefined;
   }
 
+  private firstAttempt(withHubs: boolean): Attempt {
+    const ones = (): Float64Array => new Float64Array(this.merged.leader.length).fill(1);
+    const grain = Math.min(MOST_GRAIN, GRAIN_PER_TOLERANCE * this.tolerance);
+    return this.attempt({ withHubs, grain, caution: { wires: ones(), burdens: ones() } });
+  }
+
+  private attempt(plan: Plan, known?: CoarseGrid): Attempt {
+    const { caution, withHubs, grain } = plan;
+    const coarse = known ?? this.coarsen(this.choice.bold(caution.burdens, withHubs, grain), grain);
+    return { plan, coarse, reduced: coarse.thinned(caution) };
+  }
+
+  /** A transient error calls for other survivors. Any other is mended with more wires between the same ones. */
+  private nextAttempt(
+    { plan, coarse, reduced }: Attempt,
+    failure: GridMeasurement,
+    isStuck: boolean,
+  ): Attempt {
+    const { tolerance } = this;
+    const { caution } = plan;
+    const isTransient = this.merged.grid.transient !== undefined;
+    const needsSurvivors = isTransient && extremeOf(failure.errors).value > MARGIN * tolerance;
+    const own = coarse.spread(reduced, shortfalls(failure.errors, tolerance));
+    const other = needsSurvivors
+      ? undefined
+      : coarse.spread(reduced, shortfalls(failure.otherLoadErrors(), otherLoadsLimit(tolerance)));
+    const everywhere = isStuck ? CAUTION_WHEN_STUCK : 1;
+    const blameOnWires = isTransient && this.merged.decaps.count > 0 ? BLAME_BESIDE_DECAPS : 1;
+    for (let node = 0; node < own.length; node++) {
+      if (needsSurvivors) caution.burdens[node] *= everywhere * (1 + own[node]) ** BURDEN_POWER;
+      caution.wires[node] *= everywhere * (1 + Math.max(other?.[node] ?? 0, blameOnWires * own[node]));
+    }
+    const grain = plan.grain / everywhere ** 2;
+    return this.attempt({ ...plan, grain }, needsSurvivors || isStuck ? undefined : coarse);
+  }
+
+  private refine(first: Attempt): void {
+    let attempt = first;
+    for (let turn = 1; this.wouldWin(attempt.reduced); turn++) {
+      const failure = this.submit(attempt.reduced);
+      if (!failure || turn === MOST_ATTEMPTS) return;
+      attempt = this.nextAttempt(attempt, failure, turn >= LOCAL_ATTEMPTS);
+    }
+  }
+
   /** The smallest grid that keeps the promise, if one is smaller than the original. */
-  run(keepLoads: boolean, onAttempt: () => void): CheckedGrid | undefined {
-    const { grid } = this.merged;
-    const isSmaller = (other: Grid): boolean =>
-      sizeOf(other) < sizeOf(grid) && elementsIn(countGrid(other)) <= elementsIn(countGrid(grid));
-    const exact = this.coarsener.exactly();
-    const best = this.refine(keepLoads ? 4 : 5, sizeOf(grid), onAttempt);
-    if (best) return best;
-    const checked = this.check(exact);
-    return isSmaller(exact.grid) && this.passes(checked.measurement) ? checked : undefined;
+  run(): CheckedGrid | undefined {
+    const starts = this.choice.options.map((withHubs) => this.firstAttempt(withHubs));
+    for (const start of starts.sort((a, b) => sizeOf(a.reduced.grid) - sizeOf(b.reduced.grid))) {
+      if (!this.best || sizeOf(start.reduced.grid) * USUAL_GROWTH < sizeOf(this.best.reduced.grid))
+        this.refine(start);
+    }
+    // The exact steps leave most of a mesh, so they can beat only a result that does too.
+    if (this.best && sizeOf(this.best.reduced.grid) < this.merged.wires.count / 10) return this.best;
+    const exact = this.coarsen(this.choice.exact(), 0).whole();
+    if (this.wouldWin(exact)) this.submit(exact);
+    return this.best;
   }
 }

@@ -80,7 +80,7 @@ export function gridOutcome(
     error: error.value,
     errorNode: newName(error.node),
     hotSpotError: measurement.hotSpot.value,
-    otherLoadsError: extremeOf(measurement.otherLoadErrors).value,
+    otherLoadsError: extremeOf(measurement.otherLoadErrors()).value,
   };
 }
 

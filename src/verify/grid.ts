@@ -92,7 +92,8 @@ export class GridReference {
 export interface GridMeasurement {
   /** Under the deck's own sources. */
   readonly errors: Float64Array;
-  readonly otherLoadErrors: Float64Array;
+  /** Under other steady loads. It is measured on the first call. */
+  otherLoadErrors(): Float64Array;
   /** The reduced grid's own worst drop, in volts. */
   readonly worst: Extreme;
   /** Its node is one of the original's. */
@@ -126,10 +127,14 @@ export function measureGrid(
       errors[node] = Math.max(errors[node], Math.abs(miss) / reference.scale);
     }
   }
+  let underOtherLoads: Float64Array | undefined;
   return {
     errors,
     worst: worstOf(reduced, peaks),
-    otherLoadErrors: otherLoadErrors(reference.simulation, simulation, origin, reference.ownOhms),
+    otherLoadErrors: () => {
+      underOtherLoads ??= otherLoadErrors(reference.simulation, simulation, origin, reference.ownOhms);
+      return underOtherLoads;
+    },
     hotSpot: hotSpotGap(reference, origin),
   };
 }

@@ -6,6 +6,7 @@ const MOST_ROUNDS = 6;
 const MOST_ITERATIONS = 60;
 /** The most that a round changes the logarithm of a conductance. */
 const STRIDE = 0.3;
+const MOST_FREEDOM = 50;
 
 export interface SteadyState {
   /** The voltage that each node should have. NaN inside a series R–C branch, where no current flows. */
@@ -117,7 +118,7 @@ export function calibrate(grid: Grid, ohms: Float64Array, { volts, into }: Stead
   ties.unknownOf.forEach((unknown, node) => {
     supplied[unknown + 1] += into[node];
   });
-  const freedom = ohms.map((across, i) => Math.max(0.02, across / value[i]) ** -0.5);
+  const freedom = ohms.map((across, i) => Math.min(MOST_FREEDOM, value[i] / across));
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const sensitivity = new Sensitivity(grid, ends, pattern, supplied, volts, freedom);
     if (largest(sensitivity.error) <= goal) return;

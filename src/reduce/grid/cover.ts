@@ -4,7 +4,9 @@ import type { NearestSurvivors, Routes } from "../../network/nearest-survivor.js
 
 /** How many nodes around a hidden load are tried as its survivor, and how many their trials may touch. */
 const CANDIDATES = 24;
-const MOST_TOUCHED = 10000;
+const MOST_TOUCHED = 10_000;
+/** A load with no survivor at all has an infinite gap. */
+const MOST_PENALTY = 11;
 
 /** The nodes fewest elements away from `center`, which comes first. */
 function around({ first, neighbor }: Routes, center: number): Set<number> {
@@ -28,7 +30,7 @@ export function coverHotSpots(
   standIn: (node: number) => number,
 ): number[] {
   const penalty = (node: number, gap: number): number =>
-    isLoaded[node] && gap > volts ? 1 + 1 * Math.min(gap / volts - 1, 10) : 0;
+    isLoaded[node] && gap > volts ? Math.min(gap / volts, MOST_PENALTY) : 0;
   const bestFor = (load: number): number => {
     let [best, mostGain, touched] = [standIn(load), 0, 0];
     for (const candidate of new Set(Array.from(around(nearest.routes, load), standIn))) {

@@ -3,6 +3,8 @@ import { GROUND } from "../../network/network.js";
 import type { Stars } from "./star-mesh.js";
 
 const HOMES = 6;
+/** A burden moves only to survivors that together have at least this share in its voltage. */
+const LEAST_AT_HOME = 0.3;
 
 /**
  * For each node, the few survivors whose voltages weigh most in its own, the heaviest first. These are
@@ -99,6 +101,3 @@ export function shareOut(
     });
   }
 }
-
-/** A burden moves only to survivors that together have at least this share in its voltage. */
-const LEAST_AT_HOME = 0.3;

@@ -210,7 +210,7 @@ export function mergeGrid(grid: Grid, fixed: ByKind<Uint8Array>, tolerance: numb
   for (let i = 0; i < loads.count; i++) isBusy[loads.a[i]] = 1;
   const { wires, decaps } = findDecaps(
     withoutParallels(conductances, stays.length),
-    capacitors,
+    withoutParallels(capacitors, stays.length),
     isBusy,
     edge,
   );

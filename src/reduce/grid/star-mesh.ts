@@ -4,12 +4,17 @@ import { Elements, GROUND } from "../../network/network.js";
 
 /** A star of at most this many legs always becomes its exact mesh. */
 const EXACT_LEGS = 4;
+/** The priority of a node that stays for now, and the least of one that is better kept as a hub. */
+export const NEVER = Number.POSITIVE_INFINITY;
+export const HUB = 1e9;
 
 export interface EliminationPlan {
   /** 1 for each node that may go. */
   readonly mayGo: Uint8Array;
-  /** The least goes first, and Infinity stays for now. */
+  /** The least goes first. `legs` is the number of equal legs that the star amounts to. */
   priority(node: number, degree: number, siemens: number, legs: number): number;
+  /** Hubs go too, until only this many are left. */
+  readonly mostHubs: number;
   /** A new conductance below this share of the conductance at its ends is sampled. 0 is exact. */
   readonly grain: number;
   /** Quantities at each node, such as amperes, that a node hands on to its neighbours. Changed in place. */
@@ -241,13 +246,14 @@ class Mesh {
 export function eliminate(wires: Elements, plan: EliminationPlan): Elimination {
   const mesh = new Mesh(wires, plan);
   const queue = new FlatQueue<number>();
-  const queuedAt = new Float64Array(plan.mayGo.length).fill(Number.POSITIVE_INFINITY);
+  const queuedAt = new Float64Array(plan.mayGo.length).fill(NEVER);
+  let waiting = 0;
   const priorityOf = (node: number): number =>
     plan.priority(node, mesh.degree[node], mesh.total[node + 1], mesh.legsOf(node));
   const offer = (node: number): void => {
-    if (!mesh.mayGo(node)) return;
-    const priority = priorityOf(node);
-    if (priority >= queuedAt[node]) return;
+    const priority = mesh.mayGo(node) ? priorityOf(node) : NEVER;
+    if (!(priority < queuedAt[node])) return;
+    if (queuedAt[node] === NEVER) waiting++;
     queuedAt[node] = priority;
     queue.push(node, priority);
   };
@@ -256,13 +262,11 @@ export function eliminate(wires: Elements, plan: EliminationPlan): Elimination {
     const priority = queue.peekValue() as number;
     const node = queue.pop() as number;
     if (priority !== queuedAt[node]) continue;
-    if (priorityOf(node) > priority) {
-      queuedAt[node] = Number.POSITIVE_INFINITY;
-      offer(node);
-      continue;
-    }
-    queuedAt[node] = Number.NEGATIVE_INFINITY;
-    for (let i = 0, count = mesh.remove(node); i < count; i++) offer(mesh.ring[i]);
+    if (priority >= HUB && waiting <= plan.mostHubs) break;
+    queuedAt[node] = NEVER;
+    waiting--;
+    if (priorityOf(node) > priority) offer(node);
+    else for (let i = 0, count = mesh.remove(node); i < count; i++) offer(mesh.ring[i]);
   }
   return mesh.finish();
 }

@@ -2,11 +2,13 @@ import { type Conductances, ResistanceMeter } from "../../math/effective-resista
 import { rankEdges, reweight } from "../../math/thinning.js";
 import { Elements, GROUND } from "../../network/network.js";
 
-/** The multiplications that one measurement of a mesh may take. A larger mesh is left as it is. */
+/** The multiplications that one factorization of a mesh may take. A larger mesh is left as it is. */
 const MOST_WORK = 2e9;
-const MOST_PASSES = 12;
+const MOST_PASSES = 6;
+/** A pass that adds no more than this share of the wires is the last. */
+const SETTLED = 0.005;
 const ROUNDS_PER_PASS = 5;
-const LAST_ROUNDS = 12;
+const LAST_ROUNDS = 8;
 
 export interface Thinned {
   readonly wires: Elements;
@@ -25,62 +27,89 @@ function compacted({ a, b, count, value }: Elements): Conductances {
   return { size: numbers.size - 1, count, a: from, b: to, siemens: value.subarray(0, count) };
 }
 
-/** Fits the `chosen` wires' conductances, in `siemens`, to the effective resistances across them. */
-function fit(
-  mesh: Conductances,
-  chosen: readonly number[],
-  siemens: Float64Array,
-  ohms: Float64Array,
-  rounds: number,
-): void {
-  const [a, b] = [mesh.a, mesh.b].map((ends) => Int32Array.from(chosen, (i) => ends[i]));
-  const [values, targets] = [siemens, ohms].map((column) => Float64Array.from(chosen, (i) => column[i]));
-  reweight({ size: mesh.size, count: chosen.length, a, b, siemens: values }, targets, rounds);
-  chosen.forEach((i, k) => {
-    siemens[i] = values[k];
-  });
-}
-
 /**
  * Thins a dense mesh. It starts from a spanning tree and the strongest wires, and fits them to the
  * mesh's effective resistances. Then it takes back the wires across which the resistance is still too
- * high, by more than the `allowed` ohms: the worst first, and one a node at a time, since one mends many.
+ * high: the worst first, and one a node at a time, since one mends many. A stricter call goes on from
+ * where the last one stopped.
  */
-export function thinWires(
-  wires: Elements,
-  allowed: (a: number, b: number, ohms: number) => number,
-  isHeld: (node: number) => boolean,
-): Thinned {
-  const mesh = compacted(wires);
-  const meter = new ResistanceMeter(mesh);
-  if (meter.pattern.work > MOST_WORK) return { wires, ohms: undefined };
-  const { order, essential, ohms } = rankEdges(mesh, meter.acrossEdges(mesh.siemens));
-  const slack = ohms.map((across, i) => allowed(wires.a[i], wires.b[i], across));
-  const share = (i: number): number => mesh.siemens[i] * ohms[i];
-  const chosen = Array.from(order).filter((i, rank) => rank < essential || share(i) * ohms[i] > 2 * slack[i]);
-  const siemens = new Float64Array(mesh.count);
-  for (const i of chosen) siemens[i] = mesh.siemens[i];
+export class WireThinner {
+  private readonly mesh: Conductances;
+  private readonly meter: ResistanceMeter;
+  /** The effective resistance across each wire, unless the mesh is too large to measure. */
+  private readonly ohms: Float64Array | undefined;
+  private readonly chosen: number[] = [];
+  /** The fitted conductance of each chosen wire, and 0 for the others. */
+  private readonly siemens: Float64Array;
 
-  for (let pass = 0; pass < MOST_PASSES; pass++) {
-    fit(mesh, chosen, siemens, ohms, ROUNDS_PER_PASS);
-    const now = meter.acrossEdges(siemens);
-    const urgency = now.map((across, i) => (siemens[i] > 0 ? 0 : (across - ohms[i]) / slack[i]));
-    const gain = (i: number): number => urgency[i] ** 1 * share(i) ** 0.5;
-    const missed = order.filter((i) => urgency[i] > 1).sort((i, j) => gain(j) - gain(i) || i - j);
-    if (missed.length === 0) break;
-    const isMended = new Uint8Array(mesh.size + 1);
-    for (const i of missed) {
-      if (isMended[mesh.a[i] + 1] || isMended[mesh.b[i] + 1]) continue;
-      // A supply has so many wires that one more mends none of the others.
-      for (const end of [mesh.a[i], mesh.b[i]])
-        isMended[end + 1] = Number(end !== GROUND && !isHeld(end === mesh.a[i] ? wires.a[i] : wires.b[i]));
-      siemens[i] = Math.max(mesh.siemens[i], (1 / ohms[i] - 1 / now[i]) / 2);
-      chosen.push(i);
-    }
+  /** `isSupplied` tells the nodes whose voltage is held: they have so many wires that one mends no other. */
+  constructor(
+    private readonly wires: Elements,
+    private readonly isSupplied: (node: number) => boolean,
+  ) {
+    this.mesh = compacted(wires);
+    this.meter = new ResistanceMeter(this.mesh);
+    this.siemens = new Float64Array(wires.count);
+    if (this.meter.pattern.work > MOST_WORK) return;
+    const { order, essential, ohms } = rankEdges(this.mesh, this.meter.acrossEdges(this.mesh.siemens));
+    this.ohms = ohms;
+    for (const i of order.subarray(0, essential)) this.take(i, wires.value[i]);
   }
-  if (chosen.length === mesh.count) return { wires, ohms };
-  fit(mesh, chosen, siemens, ohms, LAST_ROUNDS);
-  const thinned = new Elements().reserve(chosen.length);
-  for (const i of chosen) thinned.add(wires.a[i], wires.b[i], siemens[i]);
-  return { wires: thinned, ohms: Float64Array.from(chosen, (i) => ohms[i]) };
+
+  private take(wire: number, siemens: number): void {
+    this.chosen.push(wire);
+    this.siemens[wire] = siemens;
+  }
+
+  /** `allowed` gives the ohms by which the resistance between two nodes may exceed its true `ohms`. */
+  thin(allowed: (a: number, b: number, ohms: number) => number): Thinned {
+    const { wires, ohms, chosen, siemens } = this;
+    if (!ohms) return { wires, ohms };
+    const slack = ohms.map((across, i) => allowed(wires.a[i], wires.b[i], across));
+    for (let i = 0; i < wires.count; i++) {
+      // Dropped alone, a wire raises the resistance between its ends by about g R².
+      if (siemens[i] === 0 && wires.value[i] * ohms[i] ** 2 > slack[i]) this.take(i, wires.value[i]);
+    }
+    for (let pass = 0; pass < MOST_PASSES && chosen.length < wires.count; pass++) {
+      this.fit(ohms, ROUNDS_PER_PASS);
+      if (this.takeBack(ohms, slack) <= chosen.length * SETTLED) break;
+    }
+    if (chosen.length === wires.count) return { wires, ohms };
+    this.fit(ohms, LAST_ROUNDS);
+    const thinned = new Elements().reserve(chosen.length);
+    for (const i of chosen) thinned.add(wires.a[i], wires.b[i], siemens[i]);
+    return { wires: thinned, ohms: Float64Array.from(chosen, (i) => ohms[i]) };
+  }
+
+  private fit(ohms: Float64Array, rounds: number): void {
+    const { mesh, chosen, siemens } = this;
+    const [a, b] = [mesh.a, mesh.b].map((ends) => Int32Array.from(chosen, (i) => ends[i]));
+    const [values, targets] = [siemens, ohms].map((column) => Float64Array.from(chosen, (i) => column[i]));
+    reweight({ size: mesh.size, count: chosen.length, a, b, siemens: values }, targets, rounds);
+    chosen.forEach((i, k) => {
+      // Zero marks a wire that is not chosen.
+      siemens[i] = Math.max(values[k], 1e-6 * mesh.siemens[i]);
+    });
+  }
+
+  /** Returns how many wires it took. */
+  private takeBack(ohms: Float64Array, slack: Float64Array): number {
+    const { wires, siemens, chosen } = this;
+    const now = this.meter.acrossEdges(siemens);
+    const gain = new Float64Array(wires.count);
+    const missed: number[] = [];
+    for (let i = 0; i < wires.count; i++) {
+      if (siemens[i] > 0 || now[i] - ohms[i] <= slack[i]) continue;
+      gain[i] = ((now[i] - ohms[i]) / slack[i]) * Math.sqrt(wires.value[i] * ohms[i]);
+      missed.push(i);
+    }
+    const before = chosen.length;
+    const mended = new Set<number>();
+    for (const i of missed.sort((i, j) => gain[j] - gain[i] || i - j)) {
+      if (mended.has(wires.a[i]) || mended.has(wires.b[i])) continue;
+      for (const end of [wires.a[i], wires.b[i]]) if (!this.isSupplied(end)) mended.add(end);
+      this.take(i, Math.max(wires.value[i], (1 / ohms[i] - 1 / now[i]) / 2));
+    }
+    return chosen.length - before;
+  }
 }
