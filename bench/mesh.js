@@ -1,10 +1,12 @@
 // Reduces generated square meshes with 100 pins through the command line, check included.
-//   node bench/mesh.js [side…]     by default 316 and 1000: a tenth of a million nodes, and a million
+//   node bench/mesh.js [--rc] [side…]
+// The sides default to 316 and 1000: a tenth of a million nodes, and a million. --rc adds 1 pF in all.
 import { spawnSync } from "node:child_process";
 import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { parseArgs } from "node:util";
 
 const BIN = fileURLToPath(new URL("../bin/netshrink.js", import.meta.url));
 const PINS = 100;
@@ -55,14 +57,14 @@ function run(folder, side, totalFarads) {
   return [totalFarads > 0 ? "RC" : "R", before.nodes, before.elements, after.elements, ...figures];
 }
 
-const sides = process.argv.length > 2 ? process.argv.slice(2).map(Number) : [316, 1000];
+const { values, positionals } = parseArgs({ options: { rc: { type: "boolean" } }, allowPositionals: true });
+const sides = positionals.length > 0 ? positionals.map(Number) : [316, 1000];
 const folder = mkdtempSync(join(tmpdir(), "netshrink-mesh-"));
 try {
   console.log("| Mesh | Nodes | Elements | Left | Seconds | User seconds | Peak MiB |");
   console.log("| --- | ---: | ---: | ---: | ---: | ---: | ---: |");
-  for (const totalFarads of [0, TOTAL_FARADS]) {
-    for (const side of sides) console.log(`| ${run(folder, side, totalFarads).join(" | ")} |`);
-  }
+  const totalFarads = values.rc ? TOTAL_FARADS : 0;
+  for (const side of sides) console.log(`| ${run(folder, side, totalFarads).join(" | ")} |`);
 } finally {
   rmSync(folder, { recursive: true });
 }

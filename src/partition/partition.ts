@@ -49,30 +49,49 @@ export function partitionCompact(graph: Adjacency, options: PartitionOptions): P
   const roomy = size <= blockSize ? 1 : Math.ceil(size / (FULLNESS * blockSize));
   const count = Math.min(size, Math.max(options.blockCount ?? roomy, Math.ceil(size / blockSize)));
   if (count <= 1) return { count, blockOf: ints(size), isBoundary: bytes(size) };
+  const hubs = findHubs(graph);
   const dice = seededDice(options.seed ?? 1);
   const capacity = floats(count).fill(blockSize);
   const goal = Math.max(COARSE_NODES_A_BLOCK * count, Math.min(size / 8, 5000), 200);
-  const { levels, coarsest } = coarsen(withoutHubs(graph), goal, dice);
+  const { levels, coarsest } = coarsen(withoutHubs(graph, hubs), goal, dice);
   const coarseBlocks = bisectRecursively(coarsest, count, blockSize, dice);
   refine(coarsest, coarseBlocks, capacity);
   const blockOf = uncoarsen(levels, coarseBlocks, capacity);
+  for (const hub of hubs) blockOf[hub] = busiestBlock(graph, hub, blockOf, count);
   const room = spillOverflow(graph, blockOf, count, blockSize);
   const isBoundary = findBoundary(graph, blockOf);
   shrinkBoundary(graph, blockOf, isBoundary, room);
   return { count, blockOf, isBoundary };
 }
 
-/** A hub is one boundary node however many of its edges are cut, so its edges must not steer the cuts. */
-function withoutHubs({ size, start, neighbour }: Adjacency): WeightedGraph {
+function findHubs({ size, start }: Adjacency): Set<number> {
   const hubDegree = Math.max(64, 10 * Math.sqrt(size), (10 * start[size]) / size);
-  const isHub = (v: number): boolean => start[v + 1] - start[v] > hubDegree;
+  const hubs = new Set<number>();
+  for (let v = 0; v < size; v++) if (start[v + 1] - start[v] > hubDegree) hubs.add(v);
+  return hubs;
+}
+
+/** The block that holds most of a node's neighbours. */
+function busiestBlock(
+  { start, neighbour }: Adjacency,
+  v: number,
+  blockOf: Int32Array,
+  count: number,
+): number {
+  const votes = ints(count);
+  for (let p = start[v]; p < start[v + 1]; p++) votes[blockOf[neighbour[p]]]++;
+  return votes.reduce((best, tally, block) => (tally > votes[best] ? block : best), 0);
+}
+
+/** A hub is one boundary node however many of its edges are cut, so its edges must not steer the cuts. */
+function withoutHubs({ size, start, neighbour }: Adjacency, hubs: ReadonlySet<number>): WeightedGraph {
   const nodeWeight = ints(size).fill(1);
   const edgeWeight = ints(start[size]).fill(1);
-  if (!nodeWeight.some((_, v) => isHub(v))) return { size, start, neighbour, nodeWeight, edgeWeight };
+  if (hubs.size === 0) return { size, start, neighbour, nodeWeight, edgeWeight };
   const rest = { size, start: ints(size + 1), neighbour: ints(start[size]), nodeWeight, edgeWeight };
   for (let v = 0, used = 0; v < size; v++) {
-    for (let p = start[v]; p < start[v + 1] && !isHub(v); p++) {
-      if (!isHub(neighbour[p])) rest.neighbour[used++] = neighbour[p];
+    for (let p = start[v]; p < start[v + 1] && !hubs.has(v); p++) {
+      if (!hubs.has(neighbour[p])) rest.neighbour[used++] = neighbour[p];
     }
     rest.start[v + 1] = used;
   }

@@ -1,6 +1,5 @@
 // Eliminates a net's inner nodes up to the best point of the whole run, and drops the resistors that no
 // pin can tell from none.
-import { floats } from "../math/arrays.js";
 import { type Network, type Reduction, unreduced } from "../network/network.js";
 import { type Settings, topOmega } from "../settings.js";
 import { type Collapsed, collapse } from "./elimination/collapse.js";
@@ -52,15 +51,9 @@ class Eliminator {
     const collapsed = forTimer ? undefined : this.jump?.collapsed;
     const jumpError = collapsed ? guessError(collapsed.lump, rules) : Number.POSITIVE_INFINITY;
     const jumps = collapsed !== undefined && jumpError <= limit;
-    const start = {
-      branches: jumps ? collapsed.branches : net.branches,
-      isHeld: net.isHeld,
-      debt: floats(net.branches.ground),
-    };
-    const outcome = eliminateToBestPoint(start, rules);
-    const branches = outcome.branches.copy();
-    if (net.isResistive) dropWeakResistors(branches, WEAK_SHARE);
-    const reduction = net.toReduction(branches);
+    const outcome = eliminateToBestPoint(jumps ? collapsed.branches : net.branches, net.isHeld, rules);
+    if (net.isResistive) dropWeakResistors(outcome.branches, WEAK_SHARE);
+    const reduction = net.toReduction(outcome.branches);
     return {
       omega,
       forTimer,

@@ -54,14 +54,11 @@ export class Branches {
     return (this.siemens[branch] !== 0 ? 1 : 0) + (this.farads[branch] !== 0 ? 1 : 0);
   }
 
-  /** Without the empty branches. */
-  copy(ground = this.ground): Branches {
-    let capacity = 0;
-    for (let i = 0; i < this.count; i++) if (this.elementsOf(i) > 0) capacity++;
-    const copy = new Branches(ground, capacity);
+  /** Without the empty branches, and with room for some new ones. */
+  copy(): Branches {
+    const copy = new Branches(this.ground, this.count + (this.count >> 1) + 8);
     for (let i = 0; i < this.count; i++) {
-      if (this.elementsOf(i) === 0) continue;
-      copy.add(this.a[i], this.b[i] === this.ground ? ground : this.b[i], this.siemens[i], this.farads[i]);
+      if (this.elementsOf(i) > 0) copy.add(this.a[i], this.b[i], this.siemens[i], this.farads[i]);
     }
     return copy;
   }

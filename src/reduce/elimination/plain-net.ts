@@ -70,7 +70,6 @@ export class PlainNet {
     const network = this.network.blank();
     while (network.nodeCount < branches.ground) network.addNode();
     const survives = bytes(branches.ground + 1);
-    network.resistors.reserve(branches.count);
     for (let i = 0; i < branches.count; i++) {
       const { a, b, siemens, farads } = branches;
       const far = b[i] === branches.ground ? GROUND : b[i];

@@ -6,14 +6,6 @@ import { type Branches, NONE } from "./branches.js";
 import { guessError, type Scale } from "./error-guess.js";
 import { StarMesh } from "./star-mesh.js";
 
-/** A net to eliminate nodes from. */
-export interface Start {
-  readonly branches: Branches;
-  readonly isHeld: Uint8Array;
-  /** For each node, the error of the earlier steps that it has inherited. */
-  readonly debt: Float64Array;
-}
-
 export interface Rules extends Scale {
   readonly forTimer: boolean;
   /** A node stays if its own error and its debt come to more than this. */
@@ -35,16 +27,16 @@ const COUNTED_DEGREE = 20;
 const WORK = 4e7;
 const WORK_A_BRANCH = 10;
 
-export function eliminateToBestPoint(start: Start, rules: Rules): Outcome {
-  const run = new Run(start, rules);
+export function eliminateToBestPoint(start: Branches, isHeld: Uint8Array, rules: Rules): Outcome {
+  const run = new Run(start, isHeld, rules);
   run.toTheEnd();
   const { from, to } = run;
   const subtrees = run.payingSubtrees();
   if (subtrees.length === run.steps.length) return { branches: run.mesh.branches, from, to };
-  let best = replay(start.branches, subtrees);
+  let best = replay(start, subtrees);
   // Subtrees can share new branches, so that the sum of their gains is only a guess.
   if (best.elementCount - NODE * subtrees.length > run.leastSize) {
-    best = replay(start.branches, run.steps.slice(0, run.bestSteps));
+    best = replay(start, run.steps.slice(0, run.bestSteps));
   }
   return { branches: best.branches, from, to };
 }
@@ -68,6 +60,7 @@ class Run {
   to = Number.POSITIVE_INFINITY;
   private readonly queue = new FlatQueue<number>();
   private readonly priority: Float64Array;
+  /** For each node, the error that it has inherited from the steps around it. */
   private readonly debt: Float64Array;
   private readonly isSettled: Uint8Array;
   /** For each step: what it added to the size, and where its neighbours that could still go are listed. */
@@ -76,15 +69,17 @@ class Run {
   private readonly listed: number[] = [];
 
   constructor(
-    start: Start,
+    start: Branches,
+    isHeld: Uint8Array,
     private readonly rules: Rules,
   ) {
-    this.mesh = new StarMesh(start.branches);
+    this.mesh = new StarMesh(start);
     this.leastSize = this.mesh.elementCount;
-    this.priority = floats(start.branches.ground);
-    this.debt = start.debt.slice();
-    this.isSettled = start.isHeld.slice();
-    for (let node = 0; node < start.branches.ground; node++) if (this.mesh.degree[node] > 0) this.rank(node);
+    this.priority = floats(start.ground);
+    this.debt = floats(start.ground);
+    this.isSettled = bytes(isHeld.length);
+    this.isSettled.set(isHeld);
+    for (let node = 0; node < start.ground; node++) if (this.mesh.degree[node] > 0) this.rank(node);
   }
 
   toTheEnd(): void {

@@ -10,6 +10,7 @@ export interface Stage extends Conductances {
 
 /** The share of new edges in a stage. Small steps end with fewer edges, where there is work to spare. */
 const GROWTH = { fine: 0.025, coarse: 0.08 };
+const LEAST_GAIN = 0.01;
 const ROUNDS = 10;
 /** The multiplications that one graph may take, and what an edge costs beside those of the factor. */
 const WORK = 4e9;
@@ -54,11 +55,10 @@ export class Stages {
 
   private takeInEdges({ drift, count }: Stage): boolean {
     const { graph, siemens, target } = this;
-    const wanted = Math.ceil(
-      (costOf(this.meter.pattern) < WORK / 2000 ? GROWTH.fine : GROWTH.coarse) * count,
-    );
     const missing = identity(graph.count).filter((i) => siemens[i] === 0);
-    if (missing.length <= wanted) return false;
+    const growth = costOf(this.meter.pattern) < WORK / 2000 ? GROWTH.fine : GROWTH.coarse;
+    const wanted = Math.ceil(Math.min(growth * count, missing.length / 3));
+    if (missing.length <= Math.max(1, LEAST_GAIN * graph.count)) return false;
     missing.sort((i, j) => drift[j] / target[j] - drift[i] / target[i] || i - j);
     // The edges around one node are off for the same reason, and the first few mend it.
     const taken = bytes(graph.size);
