@@ -8,12 +8,15 @@ import { findSurvivors, NEW } from "../formats/spice/survivors.js";
 import { AMBIGUOUS, Temperatures } from "../formats/spice/temperature.js";
 import { bytes, ints } from "../math/arrays.js";
 import { findNets, type Nets, usedNodes } from "../network/nets.js";
-import { compose, FROZEN, type Network, PIN, type Reduction, unreduced } from "../network/network.js";
+import { compose, FROZEN, GROUND, type Network, PIN, type Reduction, unreduced } from "../network/network.js";
 import { removeFloating } from "../reduce/floating.js";
 import { netsOfReduced } from "./net-rows.js";
 import type { NetVerdict, ReducedCircuit } from "./reduce-circuit.js";
 
 export const NO_PIN = "no card says which of its nodes are pins";
+const SHORTED = "a short ties it to ground";
+/** Ohms at or below which the check takes two nodes for one. */
+const SHORT = 1e-5;
 const MIXED = "its resistors differ in temperature coefficients";
 
 /** One scope of a deck on its way through a reduction. */
@@ -28,6 +31,7 @@ export class SpiceScope {
   constructor(readonly circuit: Circuit) {
     this.nets = findNets(circuit.network);
     this.freeze(this.netsWithUnknownPins(), NO_PIN);
+    this.freeze(this.shortedNets(), SHORTED);
     this.temperatures = new Temperatures(circuit, this.nets);
     this.freeze(this.temperatures.unsafeNets(), MIXED);
     this.exact = unreduced(circuit.network);
@@ -54,6 +58,17 @@ export class SpiceScope {
     for (let node = 0; node < network.nodeCount; node++)
       if (network.role[node] & (PIN | FROZEN)) lacksPin[netOf[node]] = 0;
     return Array.from(lacksPin.keys()).filter((net) => lacksPin[net]);
+  }
+
+  /** Such a net is really several, one on each side of the short, and no charge may cross between them. */
+  private shortedNets(): number[] {
+    const { a, b, value, count } = this.circuit.network.resistors;
+    const nets: number[] = [];
+    for (let i = 0; i < count; i++) {
+      const isGrounded = (a[i] === GROUND) !== (b[i] === GROUND);
+      if (isGrounded && Math.abs(value[i]) <= SHORT) nets.push(this.nets.netOf[Math.max(a[i], b[i])]);
+    }
+    return nets;
   }
 
   private freeze(nets: readonly number[], reason: string): void {

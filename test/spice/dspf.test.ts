@@ -73,3 +73,9 @@ test("--skip takes a section's name", async () => {
   );
   expect(section(text, "a")).not.toContain("a:1");
 });
+
+test("a pin's line counts even between the lines of a card", async () => {
+  const { text } = await shrink(DSPF.replace("R1 a a:1 6.5", "R1 a a:1\n*|I (a:2 u2 A I 0)\n+ 6.5"));
+  expect(text).toContain("\n*|I (a:2 u2 A I 0)\n");
+  expect(wiredNodes(text)).toContain("a:2");
+});

@@ -70,6 +70,7 @@ test.each([
   "R9 n2 b res_m4 w=0.5 l=0.5",
   "R9 n2 b 10 ac=5",
   "R9 n2 b 1k5",
+  "C9 n2 b 1e300",
   "R9 (n2 b) 10",
   "R9 n2,b,10",
   "C9 a b n2 mimcap w=5u",
@@ -135,4 +136,11 @@ test("a 0 V source is a current probe, whose ends never merge", async () => {
     rTolerance: { ohms: 100 },
   });
   expect(lines).toContain("Vm n1 n2 0");
+});
+
+test("no charge crosses a short to ground", async () => {
+  const input = cell(wire(), "R5 n2 0 0", "C1 n1 0 1f", "C2 n2 0 1f", "C3 n3 0 1f");
+  const { text, leftAlone } = await shrink(input);
+  expect(text).toBe(input);
+  expect(leftAlone).toEqual({ "a short ties it to ground": 1 });
 });

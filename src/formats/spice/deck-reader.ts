@@ -1,5 +1,5 @@
 import { FIXED, PIN } from "../../network/network.js";
-import { cardError } from "./cards.js";
+import { cardError, commentsWithin } from "./cards.js";
 import { Block, Deck, NAMESAKE, STAYS } from "./deck.js";
 import type { DeckCard, DeckFile, DeckFiles, Include } from "./deck-files.js";
 import { shapeOf } from "./device-card.js";
@@ -8,7 +8,7 @@ import { kindOf, MUTUAL, type PlainElement, plainElement, refuseDamaged } from "
 import { MAX_DEPTH } from "./hierarchy.js";
 import { findNames, findProbed } from "./mentions.js";
 import { markModels } from "./models.js";
-import { fromNetlistText } from "./words.js";
+import { fromNetlistText, splitKeepingEnds } from "./words.js";
 
 /** Commands whose words are never nodes, outside a `v(…)`. */
 const NAMES_NOTHING =
@@ -51,10 +51,12 @@ class DeckReader {
   visit(card: DeckCard, include?: Include): void {
     if (this.open.length === 0) this.enter(new Block("", undefined, card.source));
     if (include) this.include(include);
-    else if (card.words.length === 0) this.comment(card);
+    else if (card.words.length === 0) this.comment(card, card.text);
     else if (this.script) this.scriptLine(card);
     else if (card.words[0][0] === ".") this.command(card);
     else this.element(card);
+    if (card.holdsComments)
+      for (const line of splitKeepingEnds(commentsWithin(card.text))) this.comment(card, line);
   }
 
   private enter(block: Block): void {
@@ -79,11 +81,11 @@ class DeckReader {
     } else this.deck.warnings.push(`${missing}. If it names nodes of this netlist, give those to --keep`);
   }
 
-  private comment(card: DeckCard): void {
+  private comment(card: DeckCard, text: string): void {
     // ngspice runs a `*#` line as a command.
-    if (card.text.startsWith("*#")) this.probe(card.text.slice(2));
-    if (card.text.startsWith(STAYS)) this.block.mustStay = true;
-    const directive = readDirective(this.deck, this.block, card);
+    if (text.startsWith("*#")) this.probe(text.slice(2));
+    if (text.startsWith(STAYS)) this.block.mustStay = true;
+    const directive = readDirective(this.deck, this.block, card, text);
     if (directive !== undefined) this.keepText(`*|${directive.split(" ", 2).join(" ")}`, [directive]);
   }
 

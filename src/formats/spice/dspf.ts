@@ -14,8 +14,8 @@ function namesIn(entries: string): string[] {
 }
 
 /** Takes in a comment if it is a DSPF directive. Returns its text if a reduction must leave that alone. */
-export function readDirective(deck: Deck, block: Block, card: DeckCard): string | undefined {
-  const match = DIRECTIVE.exec(card.text);
+export function readDirective(deck: Deck, block: Block, card: DeckCard, comment: string): string | undefined {
+  const match = DIRECTIVE.exec(comment);
   if (!match) return undefined;
   const keyword = match[1].toUpperCase();
   const first = /^\S*/.exec(match[2])?.[0] ?? "";
@@ -27,8 +27,9 @@ export function readDirective(deck: Deck, block: Block, card: DeckCard): string 
     block.dspfNets.push({ name: first, nodes: [], subnodes: [], lastDirective: deck.places.add(card) });
     block.mentions.add(first);
   } else if (keyword === "P" || keyword === "I" || keyword === "S") {
-    // A subnode's line can go only from a net's section of a file that we may edit.
-    const isSubnode = keyword === "S" && net !== undefined && !card.source.isLibrary;
+    // A subnode's line can go only from a net's section of a file that we may edit, and not from inside a card.
+    const isSubnode =
+      keyword === "S" && net !== undefined && !card.source.isLibrary && card.words.length === 0;
     const nodes = namesIn(match[2]).map((name) => block.node(name, isSubnode ? 0 : PIN | FIXED | NAMED));
     if (net) {
       net.lastDirective = deck.places.add(card);

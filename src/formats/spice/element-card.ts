@@ -15,6 +15,9 @@ const DECIMAL_COMMA = /^[-+]?\d*,\d+(e[-+]?\d+)?[a-z]*$/i;
 /** ngspice takes these for separators, so the word may not be the node that it seems. */
 const ODD_NODE = /^\(|[,='"{}]/;
 
+/** A larger value stands for an ideal element, and would overflow in a matrix. */
+const LARGEST = 1e30;
+
 export interface PlainElement {
   /** With `m=` applied. */
   readonly value: number;
@@ -57,14 +60,14 @@ function withParameters(words: readonly string[], kind: number, value: number): 
   // Simulators differ on what a K card means for an inductor with copies.
   if (copies !== 1 && kind >= INDUCTOR) return undefined;
   const total = kind === CAPACITOR ? value * copies : value / copies;
-  return Number.isFinite(total) ? { value: total, coefficients: coefficients.join(" ") } : undefined;
+  return Math.abs(total) <= LARGEST ? { value: total, coefficients: coefficients.join(" ") } : undefined;
 }
 
 /** Undefined for a card with a model, an expression or any parameter that we cannot carry over. */
 export function plainElement(words: readonly string[], kind: number): PlainElement | undefined {
   if (words.length < 4 || ODD_NODE.test(words[1]) || ODD_NODE.test(words[2])) return undefined;
   const value = parseValue(valueWord(words, kind));
-  if (!Number.isFinite(value)) return undefined;
+  if (!(Math.abs(value) <= LARGEST)) return undefined;
   return words.length === 4 ? { value, coefficients: "" } : withParameters(words, kind, value);
 }
 
