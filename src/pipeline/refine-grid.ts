@@ -29,8 +29,6 @@ const CAUTION_WHEN_STUCK = 1.5;
 const BLAME_BESIDE_DECAPS = 0.1;
 /** The harm of removing a node spans decades, so its caution has to rise faster than that for wires. */
 const BURDEN_POWER = 4;
-/** A first attempt grows by about this much before it passes. */
-const USUAL_GROWTH = 1.1;
 
 interface Plan {
   readonly withHubs: boolean;
@@ -158,22 +156,21 @@ export class GridRefinement {
     return this.attempt({ ...plan, grain }, needsSurvivors || isStuck ? undefined : coarse);
   }
 
-  private refine(first: Attempt): void {
-    let attempt = first;
-    for (let turn = 1; this.wouldWin(attempt.reduced); turn++) {
-      const failure = this.submit(attempt.reduced);
-      if (!failure || turn === MOST_ATTEMPTS) return;
-      attempt = this.nextAttempt(attempt, failure, turn >= LOCAL_ATTEMPTS);
+  /** Attempts only grow, so it always goes on with the smallest: the first to pass is the best. */
+  private refine(): void {
+    const open = this.choice.options.map((withHubs) => ({ attempt: this.firstAttempt(withHubs), turns: 0 }));
+    while (open.length > 0) {
+      const [line] = open.sort((a, b) => sizeOf(a.attempt.reduced.grid) - sizeOf(b.attempt.reduced.grid));
+      const failure = this.wouldWin(line.attempt.reduced) ? this.submit(line.attempt.reduced) : undefined;
+      if (!failure) return;
+      if (++line.turns === MOST_ATTEMPTS) open.shift();
+      else line.attempt = this.nextAttempt(line.attempt, failure, line.turns >= LOCAL_ATTEMPTS);
     }
   }
 
   /** The smallest grid that keeps the promise, if one is smaller than the original. */
   run(): CheckedGrid | undefined {
-    const starts = this.choice.options.map((withHubs) => this.firstAttempt(withHubs));
-    for (const start of starts.sort((a, b) => sizeOf(a.reduced.grid) - sizeOf(b.reduced.grid))) {
-      if (!this.best || sizeOf(start.reduced.grid) * USUAL_GROWTH < sizeOf(this.best.reduced.grid))
-        this.refine(start);
-    }
+    this.refine();
     // The exact steps leave most of a mesh, so they can beat only a result that does too.
     if (this.best && sizeOf(this.best.reduced.grid) < this.merged.wires.count / 10) return this.best;
     const exact = this.coarsen(this.choice.exact(), 0).whole();

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { loadedNodes, NONE } from "../network/grid.js";
 import type { GridSimulation } from "./grid-simulation.js";
 
@@ -7,6 +8,8 @@ const FEWEST_SOLVES = 16;
 /** A random load is a uniform number to one of these powers: from nearly even to a few spikes. */
 const SPIKINESS = [0, 1, 10, 100];
 const PATCHES = 2;
+/** Voltages, for each set of survivors. */
+const MOST_REMEMBERED = 1 << 24;
 
 function seededRandom(): () => number {
   let state = 1;
@@ -22,26 +25,56 @@ function largest(values: Float64Array): number {
   return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }
 
-/** Puts the same steady loads on the surviving nodes of two grids. All columns are over the reduced one's nodes. */
+/**
+ * The original as seen from one set of survivors. Its solutions are most of a check's cost, and the next
+ * attempt on the same survivors asks for the same ones, so it remembers them.
+ */
+export class SurvivorView {
+  /** The volts at each node for one ampere into it. All columns are over the reduced grid's nodes. */
+  readonly ohms: Float64Array;
+  /** The survivors where a load causes a drop. */
+  readonly sites: number[] = [];
+  private readonly known = new Map<string, Float64Array>();
+
+  constructor(
+    readonly original: GridSimulation,
+    readonly origin: readonly number[],
+    ownOhms: Float64Array,
+  ) {
+    this.ohms = Float64Array.from(origin, (node) => (node === NONE ? 0 : ownOhms[node]));
+    for (let node = 0; node < origin.length; node++) if (this.ohms[node] > 0) this.sites.push(node);
+  }
+
+  /** The drops that these amperes cause. */
+  drops(amperes: Float64Array): Float64Array {
+    const { origin, known } = this;
+    const key = createHash("sha1").update(amperes).digest("base64");
+    const remembered = known.get(key);
+    if (remembered) return remembered;
+    const volts = new Float64Array(this.original.grid.network.nodeCount);
+    for (const node of this.sites) volts[origin[node]] = amperes[node];
+    this.original.respond(volts);
+    const drops = amperes.map((_, node) => (origin[node] === NONE ? 0 : volts[origin[node]]));
+    if (known.size * origin.length < MOST_REMEMBERED) known.set(key, drops);
+    return drops;
+  }
+}
+
+/** Puts the same steady loads on the surviving nodes of two grids. */
 class LoadTrials {
   /** For each node, the largest error that it had a part in, as a share of that load's worst drop. */
   readonly errors: Float64Array;
-  /** The survivors where a load causes a drop. */
-  readonly sites: number[] = [];
+  private readonly sites: readonly number[];
   private readonly ohms: Float64Array;
-  private readonly inOriginal: Float64Array;
   private readonly random = seededRandom();
 
   constructor(
-    private readonly original: GridSimulation,
+    private readonly view: SurvivorView,
     private readonly reduced: GridSimulation,
-    private readonly origin: readonly number[],
-    ownOhms: Float64Array,
   ) {
-    this.errors = new Float64Array(origin.length);
-    this.ohms = Float64Array.from(origin, (node) => (node === NONE ? 0 : ownOhms[node]));
-    this.inOriginal = new Float64Array(ownOhms.length);
-    for (let node = 0; node < origin.length; node++) if (this.ohms[node] > 0) this.sites.push(node);
+    this.errors = new Float64Array(view.origin.length);
+    this.sites = view.sites;
+    this.ohms = view.ohms;
   }
 
   /** The original's drops, and by how much the reduced grid misses them. */
@@ -49,15 +82,12 @@ class LoadTrials {
     loaded: readonly number[],
     amperes: (node: number) => number,
   ): { drops: Float64Array; misses: Float64Array } {
-    const { origin, inOriginal } = this;
+    const { origin } = this.view;
     const misses = new Float64Array(origin.length);
-    const drops = new Float64Array(origin.length);
-    inOriginal.fill(0);
-    for (const node of loaded) misses[node] = inOriginal[origin[node]] = amperes(node);
-    this.original.respond(inOriginal);
+    for (const node of loaded) misses[node] = amperes(node);
+    const drops = this.view.drops(misses);
     this.reduced.respond(misses);
     for (let node = 0; node < origin.length; node++) {
-      drops[node] = origin[node] === NONE ? 0 : inOriginal[origin[node]];
       misses[node] = origin[node] === NONE ? 0 : Math.abs(misses[node] - drops[node]);
     }
     return { drops, misses };
@@ -82,9 +112,7 @@ class LoadTrials {
     }
     for (let patch = 0; patch < PATCHES; patch++) {
       const center = sites[Math.floor(random() * sites.length)];
-      const reach = new Float64Array(this.origin.length);
-      reach[center] = 1;
-      this.reduced.respond(reach);
+      const reach = this.solve([center], () => 1).drops;
       const nearest = sites.toSorted((a, b) => reach[b] - reach[a]);
       this.spread(nearest.slice(0, Math.ceil(sites.length ** ((patch + 1) / (PATCHES + 1)))), () => 1);
     }
@@ -127,19 +155,15 @@ class LoadTrials {
  * How well a reduced grid stands in for the original under steady loads that are not the deck's own.
  * Returns an error for each of its nodes. A small grid gets a single load at every survivor in turn.
  */
-export function otherLoadErrors(
-  original: GridSimulation,
-  reduced: GridSimulation,
-  origin: readonly number[],
-  ownOhms: Float64Array,
-): Float64Array {
-  const trials = new LoadTrials(original, reduced, origin, ownOhms);
-  if (trials.sites.length === 0) return trials.errors;
+export function otherLoadErrors(view: SurvivorView, reduced: GridSimulation): Float64Array {
+  const { sites, original } = view;
+  const trials = new LoadTrials(view, reduced);
+  if (sites.length === 0) return trials.errors;
   const solves = Math.max(FEWEST_SOLVES, Math.floor(BUDGET / (original.solveCost + reduced.solveCost)));
   trials.tryWideLoads();
   trials.tryOwnResistances();
   const half = solves >> 1;
-  const singles = trials.sites.length <= solves ? trials.sites : trials.suspects(half).slice(0, half);
-  for (const site of singles) trials.trySingleLoad(site);
+  for (const site of sites.length <= solves ? sites : trials.suspects(half).slice(0, half))
+    trials.trySingleLoad(site);
   return trials.errors;
 }

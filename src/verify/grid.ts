@@ -1,7 +1,7 @@
 // The power-grid promise, as code.
 import { type Grid, loadedNodes, NONE, survivorsOf } from "../network/grid.js";
 import { NearestSurvivors, Routes } from "../network/nearest-survivor.js";
-import { otherLoadErrors } from "./grid-other-loads.js";
+import { otherLoadErrors, SurvivorView } from "./grid-other-loads.js";
 import { GridSimulation, type GridState } from "./grid-simulation.js";
 import { type TimeSteps, timeSteps } from "./grid-transient.js";
 
@@ -12,6 +12,7 @@ const OTHER_LOADS_LIMIT = 0.05;
 const MOST_RECORDED = 1 << 27;
 /** Errors are shares of at least this, so that rounding does not count in a grid without any drop. */
 const LEAST_DROP = 1e-9;
+const RECENT_SETS = 2;
 
 export function otherLoadsLimit(tolerance: number): number {
   return Math.max(OTHER_LOADS_LIMIT, tolerance);
@@ -41,6 +42,11 @@ function raisePeaks(peaks: Float64Array, { shift }: GridState): void {
   for (let node = 0; node < peaks.length; node++) peaks[node] = Math.max(peaks[node], Math.abs(shift[node]));
 }
 
+interface Survivors {
+  readonly view: SurvivorView;
+  readonly hotSpot: Extreme;
+}
+
 /** An original grid, solved once under its own sources, to hold reduced grids against. */
 export class GridReference {
   readonly simulation: GridSimulation;
@@ -53,6 +59,7 @@ export class GridReference {
   private readonly recorded: GridState[] | undefined;
   private knownRoutes: Routes | undefined;
   private knownOhms: Float64Array | undefined;
+  private recent: Survivors[] = [];
 
   constructor(readonly grid: Grid) {
     const { nodeCount } = grid.network;
@@ -76,6 +83,18 @@ export class GridReference {
   get ownOhms(): Float64Array {
     this.knownOhms ??= this.simulation.ownResistances();
     return this.knownOhms;
+  }
+
+  /** What follows from the set of survivors alone. Successive attempts most often have the same. */
+  survivors(origin: readonly number[]): Survivors {
+    const isSame = (known: readonly number[]): boolean =>
+      known.length === origin.length && known.every((node, i) => node === origin[i]);
+    const found = this.recent.find(({ view }) => isSame(view.origin)) ?? {
+      view: new SurvivorView(this.simulation, origin, this.ownOhms),
+      hotSpot: hotSpotGap(this, origin),
+    };
+    this.recent = [found, ...this.recent.filter((other) => other !== found)].slice(0, RECENT_SETS);
+    return found;
   }
 
   /** Runs any grid through this one's analyses. */
@@ -127,14 +146,15 @@ export function measureGrid(
       errors[node] = Math.max(errors[node], Math.abs(miss) / reference.scale);
     }
   }
+  const { view, hotSpot } = reference.survivors(origin);
   let underOtherLoads: Float64Array | undefined;
   return {
     errors,
     worst: worstOf(reduced, peaks),
     otherLoadErrors: () => {
-      underOtherLoads ??= otherLoadErrors(reference.simulation, simulation, origin, reference.ownOhms);
+      underOtherLoads ??= otherLoadErrors(view, simulation);
       return underOtherLoads;
     },
-    hotSpot: hotSpotGap(reference, origin),
+    hotSpot,
   };
 }

@@ -3,7 +3,7 @@ import { type Grid, voltsAt } from "../../network/grid.js";
 import { Ties } from "../../network/ties.js";
 
 const MOST_ROUNDS = 6;
-const MOST_ITERATIONS = 60;
+const MOST_ITERATIONS = 200;
 /** The most that a round changes the logarithm of a conductance. */
 const STRIDE = 0.3;
 const MOST_FREEDOM = 50;
