@@ -1,0 +1,101 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { reduce, verify } from "../../src/index.js";
+import { findNets } from "../../src/network/nets.js";
+import { DRIVER, GROUND, Network, PIN } from "../../src/network/network.js";
+import { loadDesign } from "../../src/pipeline/load.js";
+import { reduceNetByNet } from "../../src/pipeline/net-by-net.js";
+import { reduceCircuits } from "../../src/pipeline/reduce-circuit.js";
+import { DEFAULT_SETTINGS } from "../../src/settings.js";
+import { measure } from "../../src/verify/measure.js";
+import { folderWith, ROOT } from "../cli/run.js";
+import { nodeName, runDeck, spiceCards } from "../support/ngspice.js";
+import { type Random, seeded } from "../verify/networks.js";
+import { errorsAtRandom } from "../verify/oracle.js";
+
+const FIXTURE = join(ROOT, "fixtures/coupled_bus.spef");
+
+/** Coupled nets from far too short to matter to far too long to lump, with `loops` extra resistors each. */
+function randomCircuit(random: Random, loops: number) {
+  const [nets, nodes] = [2 + Math.floor(3 * random()), 4 + Math.floor(14 * random())];
+  const network = new Network(nets * nodes);
+  const pick = (count: number) => Math.floor(random() * count);
+  const around = (value: number) => value * 10 ** (2 * random() - 1);
+  for (let first = 0; first < nets * nodes; first += nodes) {
+    const ohms = 10 ** (3.5 * random() - 1);
+    for (let i = 1; i < nodes; i++) {
+      network.resistors.add(first + (random() < 0.7 ? i - 1 : pick(i)), first + i, around(ohms));
+      if (random() < 0.8) network.capacitors.add(first + i, GROUND, around(3e-16));
+      const far = pick(nets * nodes);
+      if (random() < 0.7 && far !== first + i) network.capacitors.add(first + i, far, around(around(1e-16)));
+    }
+    for (let i = 0; i < loops; i++) network.resistors.add(first + pick(nodes), first + pick(nodes), around(ohms));
+    for (let i = pick(6); i >= 0; i--) network.role[first + pick(nodes)] = PIN;
+  }
+  return network;
+}
+
+const RUNS = Number(process.env.FUZZ_RUNS ?? 40);
+
+test.each([
+  ["trees", 0, true],
+  ["meshes for a timer", 3, true],
+  ["meshes", 8, false],
+])("random coupled %s keep the promise, by a dense solver and by the full check", async (_, loops, forTimer) => {
+  const sizes = [0, 0];
+  const property = fc.asyncProperty(fc.nat(), async (seed) => {
+    const random = seeded(seed);
+    const original = randomCircuit(random, loops);
+    const settings = { ...DEFAULT_SETTINGS, forTimer, tolerance: [0.002, 0.01, 0.05][seed % 3] };
+    const [{ reduction }] = await (forTimer ? reduceNetByNet : reduceCircuits)([original], settings, 1);
+    const { errors, faults } = measure(original, reduction, settings);
+    expect(faults).toEqual([]);
+    const sampled = errorsAtRandom(original, reduction.network, settings.fmax, 6, random);
+    expect(Math.max(...errors, ...sampled)).toBeLessThanOrEqual(settings.tolerance);
+    sizes[0] += original.elementCount;
+    sizes[1] += reduction.network.elementCount;
+  });
+  await fc.assert(property, { seed: 7, numRuns: RUNS, endOnFailure: true });
+  expect(sizes[1]).toBeLessThan(0.85 * sizes[0]);
+});
+
+test("the error that reduce reports for a net is no less than what verify measures", async () => {
+  const output = join(folderWith(), "small.spef");
+  const reported = await reduce(FIXTURE, { output, listNets: true });
+  const measured = await verify(FIXTURE, output);
+  expect(measured.ok).toBe(true);
+  expect(measured.after).toEqual(reported.after);
+  const claims = new Map(reported.nets.map(({ name, error }) => [name, error]));
+  for (const { name, error } of measured.nets) expect(error).toBeLessThanOrEqual((claims.get(name) ?? 0) + 1e-5);
+});
+
+test("verify refuses what was reduced for a looser promise", async () => {
+  const output = join(folderWith(), "loose.spef");
+  await reduce(FIXTURE, { output, fmax: 10e6, tolerance: 0.2 });
+  expect((await verify(FIXTURE, output)).ok).toBe(false);
+});
+
+test.each([0.01, 3000])("in ngspice, every pin of a design agrees with drivers of %d ohms", async (ohms) => {
+  const output = join(folderWith(), "small.spef");
+  await reduce(FIXTURE, { output });
+  expect(readFileSync(output).length).toBeLessThan(0.7 * readFileSync(FIXTURE).length);
+  const scopes = await Promise.all([FIXTURE, output].map(async (file) => (await loadDesign(file)).scopes[0]));
+  const volts = [];
+  for (const { network, terminals } of scopes) {
+    const { netOf } = findNets(network);
+    // Every fourth net is a victim behind the resistance. The others are driven hard, each in its own phase.
+    const sources = [...terminals.values()]
+      .filter((node) => network.role[node] & DRIVER)
+      .map((node) => {
+        const net = netOf[node];
+        return `V${net} s${net} 0 AC 1 ${(net * 97) % 360}\nRS${net} s${net} ${nodeName(node)} ${net % 4 ? 0.01 : ohms}`;
+      });
+    const waves = await runDeck(`design\n${spiceCards(network)}\n${sources.join("\n")}\n.ac dec 3 100Meg 10G\n.end\n`);
+    volts.push([...terminals.values()].flatMap((node) => waves.complex(`v(${nodeName(node)})`)));
+  }
+  const worst = Math.max(...volts[0].map(({ re, im }, i) => Math.hypot(re - volts[1][i].re, im - volts[1][i].im)));
+  expect(worst).toBeGreaterThan(1e-4);
+  expect(worst).toBeLessThan(0.01);
+});
