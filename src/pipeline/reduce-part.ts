@@ -12,7 +12,7 @@ import { type Settings, topOmega } from "../settings.js";
 import { Bound } from "../verify/bound.js";
 import { reduceGroup } from "./reduce-group.js";
 import { reduceNet } from "./reduce-net.js";
-import { FLAT_GRANT, largestFarads } from "./survey.js";
+import { FLAT_GRANT, largestFarads, unlessTooLarge } from "./survey.js";
 
 /** A group once both sides have said which couplings go to ground. */
 interface Settled {
@@ -145,12 +145,18 @@ function reduceIsland({ corners, ends }: Settled, settings: Settings): Result {
   return { corners: island.corners, map: island.map, target, used, error: 0, errorAlone: 0, method: "exact" };
 }
 
+const TOO_LARGE = "is too densely meshed to solve";
+
+/** Its error is what its neighbours make of their grants. */
+function untouched({ ends }: Settled, { tolerance }: Settings, leftAlone?: string): Result {
+  return { error: ends.count > 0 ? tolerance : 0, errorAlone: 0, method: "", leftAlone };
+}
+
 function reduceAny(view: GroupView, settled: Settled, traits: number, settings: Settings): Result {
   const [network] = view.corners;
-  const unmeasured = { error: settled.ends.count > 0 ? settings.tolerance : 0, errorAlone: 0, method: "" };
-  if (traits & IS_FROZEN) return unmeasured;
+  if (traits & IS_FROZEN) return untouched(settled, settings);
   if (network.resistors.value.some((ohms) => ohms < 0))
-    return { ...unmeasured, leftAlone: "has a negative resistor" };
+    return untouched(settled, settings, "has a negative resistor");
   if (traits & IS_INDUCTIVE) return reduceAsGroup(settled, settings);
   if (isFloating(traits)) return reduceIsland(settled, settings);
   return runsOnGroups(settings.method)
@@ -174,7 +180,9 @@ export function reducePart(part: Part, table: CouplingTable, settings: Settings)
     const traits = table.traits[part.groupBase + index];
     const view = viewOf(part, index, table);
     const settled = settle(view, table, table.leeway[part.groupBase + index]);
-    const result = reduceAny(view, settled, traits, settings);
+    const result =
+      unlessTooLarge(() => reduceAny(view, settled, traits, settings)) ??
+      untouched(settled, settings, TOO_LARGE);
     const onlyGrounds = !result.corners && settled.hasNewGround && !(traits & IS_FROZEN);
     builder.add(result.corners ?? (onlyGrounds ? settled.corners : EMPTY));
     const first = nodeStart[index];

@@ -1,3 +1,4 @@
+import { UsageError } from "../errors.js";
 import { bytes, floats } from "../math/arrays.js";
 import { type CouplingTable, MAY_GROUND } from "../network/couplings.js";
 import type { Ends } from "../network/ends.js";
@@ -101,6 +102,16 @@ function offerOf(view: GroupView, refused: Uint8Array, settings: Settings): Offe
   }
 }
 
+/** Undefined if the work needs a factorization that is past the solver's limits, which is its only refusal. */
+export function unlessTooLarge<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof UsageError) return undefined;
+    throw error;
+  }
+}
+
 function surveyGroup(part: Part, index: number, table: CouplingTable, settings: Settings): void {
   const view = viewOf(part, index, table);
   const { ends } = view;
@@ -109,7 +120,8 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
   const hasNegativeOhms = view.corners[0].resistors.value.some((ohms) => ohms < 0);
   let offer: Offer | undefined;
   if (!isFloating(traits) && !(traits & IS_INDUCTIVE) && !runsOnGroups(settings.method) && !hasNegativeOhms) {
-    offer = offerOf(view, frozen ? bytes(ends.count).fill(1) : refusals(view, table, settings), settings);
+    const refused = frozen ? bytes(ends.count).fill(1) : refusals(view, table, settings);
+    offer = unlessTooLarge(() => offerOf(view, refused, settings));
   }
   for (let k = 0; k < ends.count; k++) {
     const end = ends.id[k];

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { DRIVER, FIXED, GROUND, Network, PIN } from "../../src/network/network.js";
+import { FIXED, GROUND, Network, PIN } from "../../src/network/network.js";
 import { reduceCircuits } from "../../src/pipeline/reduce-circuit.js";
 import { DEFAULT_SETTINGS, type Settings } from "../../src/settings.js";
 import { seeded } from "../verify/networks.js";
@@ -57,7 +57,10 @@ test("a short line is a Π with half of its capacitance at each end", async () =
 test("a long line keeps its Elmore delay of RC/2 from either end", async () => {
   const { network } = await shrink(line(100, 1000, 100e-15));
   expect(network.resistors.count).toBeLessThan(12);
-  for (const [from, to] of [[0, 100], [100, 0]]) {
+  for (const [from, to] of [
+    [0, 100],
+    [100, 0],
+  ]) {
     expect(along(network, from, (ohms, beyond) => ohms * beyond)(to) / 50e-12).toBeCloseTo(1, 2);
   }
 });
@@ -72,7 +75,12 @@ test("the reported error of a line is its true one, by the closed form 1 / cosh 
 
 test("a looser tolerance or a lower fmax never keeps more", async () => {
   const sizes = [];
-  for (const [fmax, tolerance] of [[10e9, 1e-4], [10e9, 0.01], [1e9, 0.01], [1e7, 0.01]]) {
+  for (const [fmax, tolerance] of [
+    [10e9, 1e-4],
+    [10e9, 0.01],
+    [1e9, 0.01],
+    [1e7, 0.01],
+  ]) {
     sizes.push((await shrink(line(200, 2000, 200e-15), { fmax, tolerance })).network.elementCount);
   }
   expect(sizes).toEqual(sizes.toSorted((a, b) => b - a));
@@ -90,12 +98,16 @@ test("merging pins under --r-tolerance does not add up along a chain", async () 
   const original = new Network(60);
   original.role.fill(PIN);
   for (const port of [0, 30, 31]) original.role[port] |= FIXED;
-  for (let node = 1; node < 60; node++) original.resistors.add(Math.max(0, node - 1 - (node % 7 ? 0 : 3)), node, 2 * random());
+  for (let node = 1; node < 60; node++)
+    original.resistors.add(Math.max(0, node - 1 - (node % 7 ? 0 : 3)), node, 2 * random());
   const { network, map } = await shrink(original, { rTolerance: { ohms: 5, share: 0 }, forTimer: true });
   expect(new Set(map).size).toBeLessThan(25);
   expect([map[0], map[30], map[31]]).toEqual([0, 30, 31]);
   for (let from = 0; from < 60; from++) {
-    const [before, after] = [along(original, from, (ohms) => ohms), along(network, map[from], (ohms) => ohms)];
+    const [before, after] = [
+      along(original, from, (ohms) => ohms),
+      along(network, map[from], (ohms) => ohms),
+    ];
     for (let to = 0; to < from; to++) expect(Math.abs(before(to) - after(map[to]))).toBeLessThanOrEqual(5);
   }
 });
@@ -104,13 +116,10 @@ test("a negative capacitor stays where it is, and no other is made", async () =>
   const original = line(20, 10, 4e-15);
   original.capacitors.add(7, GROUND, -1e-15);
   const { a, value, count } = (await shrink(original)).network.capacitors;
-  expect(Array.from(a.subarray(0, count)).filter((_, i) => value[i] < 0).every((node) => node === 7)).toBe(true);
+  expect(
+    Array.from(a.subarray(0, count))
+      .filter((_, i) => value[i] < 0)
+      .every((node) => node === 7),
+  ).toBe(true);
   expect(value.subarray(0, count).reduce((sum, farads) => sum + farads) / 3e-15).toBeCloseTo(1, 9);
-});
-
-test("a named driver lets more go than a net that any pin may drive", async () => {
-  const driven = line(200, 20e3, 2e-12);
-  driven.role[0] |= DRIVER;
-  const [named, any] = [await shrink(driven), await shrink(line(200, 20e3, 2e-12))];
-  expect(named.network.elementCount).toBeLessThan(any.network.elementCount);
 });

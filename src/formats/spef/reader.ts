@@ -41,6 +41,9 @@ const ATTRIBUTES = ["*C", "*L", "*S", "*D", "*V", "*"].map(keywordCode);
 const MODEL_PINS = ["*DRIVER", "*RC"].map(keywordCode);
 const [LETTER_B, LETTER_I, LETTER_O] = Buffer.from("bio");
 
+/** A quoted word that starts as a number does, and has none of the marks of a node's name. */
+const DAMAGED_VALUE = /^"([-+.\d][^_]*|nan|inf|infinity)"$/i;
+
 function opensNet(code: number): boolean {
   return code === D_NET || code === D_PNET || code === R_NET || code === R_PNET;
 }
@@ -300,9 +303,7 @@ class ChunkReader {
     if (byte !== STAR && this.endsGroundCapacitor()) {
       this.capacitors.add(this.nodes.intern(low, high, lexer.bytes, from, to), GROUND, lexer.corners, unit);
     } else {
-      if (byte !== STAR && /^"[-+]?(\d*,\d|(nan|inf|infinity|[\d.]+e\+?\d{3,})")/i.test(this.suspect())) {
-        throw lexer.notAValue("a value");
-      }
+      if (byte !== STAR && DAMAGED_VALUE.test(this.lastWord())) throw lexer.notAValue("a value");
       this.name();
       couplingKeys.push(low);
       couplingKeys.push(high);
@@ -315,7 +316,7 @@ class ChunkReader {
   }
 
   /** The next word if it ends its line, as a damaged value does and a far node does not. */
-  private suspect(): string {
+  private lastWord(): string {
     const { lexer } = this;
     const start = lexer.at;
     lexer.skipWord();
