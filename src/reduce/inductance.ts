@@ -96,13 +96,14 @@ function eliminate(
   return { shorting, capacitors };
 }
 
-/** Their test (8.10) is not enough for passivity, so the capacitance matrix itself is factored. */
+/** Nothing may grow. Their test (8.10) is not enough for passivity, so the capacitance matrix itself is factored. */
 function isAllowed(
   network: Network,
   chosen: readonly Candidate[],
   { allowNegative, forTimer }: Settings,
 ): boolean {
   const { shorting, capacitors } = eliminate(network, chosen, MARGIN);
+  if (shorting.reduction(capacitors).network.elementCount > network.elementCount) return false;
   if (!allowNegative || forTimer) {
     const present = shorting.capacitors();
     const { a, b, value, count } = capacitors.entries;

@@ -105,7 +105,9 @@ export class RcNet {
     const factors = this.factorsAt(omega);
     const [original, reduced] = this.halves.map(
       (half, index): VictimSide => ({
-        ...half,
+        system: half.system,
+        rows: half.rows,
+        aggressorOf: half.aggressorOf,
         factor: factors[index],
         currents: this.currents(half, omega, (aggressor) => wavesOf(aggressor)[index]),
       }),
@@ -141,16 +143,19 @@ export class RcNet {
     const { firstSlot, aggressors } = this;
     const lengthOf = (index: number): number =>
       index < 0 ? 0 : 2 * (firstSlot[index + 1] - firstSlot[index]);
-    const currents = floats(aggressorOf.reduce((sum, index) => sum + lengthOf(index), 0));
+    const wavesOfAggressor = aggressors.map((key) => (key <= HUB ? undefined : wavesOf(key)));
+    let total = 0;
+    for (let inlet = 0; inlet < aggressorOf.length; inlet++) total += lengthOf(aggressorOf[inlet]);
+    const currents = floats(total);
     for (let inlet = 0, at = 0; inlet < aggressorOf.length; at += lengthOf(aggressorOf[inlet++])) {
       const index = aggressorOf[inlet];
       if (index < 0) continue;
       const siemens = omega * system.inlets.value[inlet];
-      if (aggressors[index] <= HUB) {
+      const waves = wavesOfAggressor[index];
+      if (!waves) {
         currents[at + 1] = siemens;
         continue;
       }
-      const waves = wavesOf(aggressors[index]);
       const length = lengthOf(index);
       const from = length * side.circuit.rankOf(system.inlets.b[inlet]);
       for (let k = 0; k < length; k += 2) {

@@ -87,38 +87,46 @@ function lumpedNoise(side: VictimSide, work: Phasors, firstSlot: readonly number
   return work.solve(factor).pick(rows);
 }
 
-/** 1 / (Z(d,d) + R) on both sides, and what it makes of one pin. */
+/** A pin's own voltage on the two sides. */
+class Volts {
+  constructor(
+    public aRe: number,
+    public aIm: number,
+    public bRe: number,
+    public bIm: number,
+  ) {}
+}
+
+/** A source at a pin, with 1 / (Z(d,d) + R) on both sides. */
 class Drive {
   readonly ohms: number;
-  aRe = 0;
-  aIm = 0;
-  bRe = 0;
-  bIm = 0;
-  private readonly y: readonly number[];
+  private readonly y: Volts;
 
   constructor(
     readonly driver: Sample,
     multiple: number,
   ) {
-    const { place, a, b } = driver;
-    this.ohms = multiple * magnitude(a.atPins.re[place], a.atPins.im[place]);
-    this.y = [a, b].flatMap(({ atPins }) => {
-      const re = atPins.re[place] + this.ohms;
-      const im = atPins.im[place];
-      return [re / (re * re + im * im), -im / (re * re + im * im)];
-    });
+    const { place } = driver;
+    const a = driver.a.atPins;
+    const b = driver.b.atPins;
+    this.ohms = multiple * magnitude(a.re[place], a.im[place]);
+    const aRe = a.re[place] + this.ohms;
+    const bRe = b.re[place] + this.ohms;
+    const aSquare = aRe * aRe + a.im[place] * a.im[place];
+    const bSquare = bRe * bRe + b.im[place] * b.im[place];
+    this.y = new Volts(aRe / aSquare, -a.im[place] / aSquare, bRe / bSquare, -b.im[place] / bSquare);
   }
 
-  /** Sets the pin's voltage on both sides, and returns their distance. */
-  lookAt(place: number): number {
+  /** Writes a pin's voltages into `volts`, and returns their distance. */
+  lookAt(place: number, volts: Volts): number {
     const { y } = this;
     const a = this.driver.a.atPins;
     const b = this.driver.b.atPins;
-    this.aRe = a.re[place] * y[0] - a.im[place] * y[1];
-    this.aIm = a.re[place] * y[1] + a.im[place] * y[0];
-    this.bRe = b.re[place] * y[2] - b.im[place] * y[3];
-    this.bIm = b.re[place] * y[3] + b.im[place] * y[2];
-    return magnitude(this.aRe - this.bRe, this.aIm - this.bIm);
+    volts.aRe = a.re[place] * y.aRe - a.im[place] * y.aIm;
+    volts.aIm = a.re[place] * y.aIm + a.im[place] * y.aRe;
+    volts.bRe = b.re[place] * y.bRe - b.im[place] * y.bIm;
+    volts.bIm = b.re[place] * y.bIm + b.im[place] * y.bRe;
+    return magnitude(volts.aRe - volts.bRe, volts.aIm - volts.bIm);
   }
 }
 
@@ -127,7 +135,7 @@ function noiseError(
   firstSlot: readonly number[],
   pin: Sample,
   driver: Sample,
-  { aRe, aIm, bRe, bIm }: Pick<Drive, "aRe" | "aIm" | "bRe" | "bIm">,
+  { aRe, aIm, bRe, bIm }: Volts,
 ): number {
   const pa = pin.a.noise;
   const pb = pin.b.noise;
@@ -147,15 +155,16 @@ function noiseError(
   return sum;
 }
 
-const HELD = { aRe: 1, aIm: 0, bRe: 1, bIm: 0 };
-const FREE = { aRe: 0, aIm: 0, bRe: 0, bIm: 0 };
-const REDUCED_ALONE = { aRe: 1, aIm: 0, bRe: 0, bIm: 0 };
+const HELD = new Volts(1, 0, 1, 0);
+const FREE = new Volts(0, 0, 0, 0);
+const REDUCED_ALONE = new Volts(1, 0, 0, 0);
 
 export class VictimCheck {
   private readonly workA: Phasors;
   private readonly workB: Phasors;
   private readonly samples = new Map<number, Sample>();
   private readonly drives: Drive[][] = [];
+  private readonly volts = new Volts(0, 0, 0, 0);
 
   constructor(
     private readonly victim: Victim,
@@ -216,11 +225,12 @@ export class VictimCheck {
   }
 
   private screen(drives: Drive[], lumps: { a: Phasors; b: Phasors }[], estimates: Float64Array): void {
+    const { volts } = this;
     for (const drive of drives) {
       const d = drive.driver.place;
       for (let p = 0; p < estimates.length; p++) {
-        const own = drive.lookAt(p);
-        const { aRe, aIm, bRe, bIm } = drive;
+        const own = drive.lookAt(p, volts);
+        const { aRe, aIm, bRe, bIm } = volts;
         let noise = 0;
         for (const { a, b } of lumps) {
           const re = a.re[p] - b.re[p] - (aRe * a.re[d] - aIm * a.im[d]) + (bRe * b.re[d] - bIm * b.im[d]);
@@ -237,16 +247,17 @@ export class VictimCheck {
   /** The sum costs a pass over all neighbours, so a triangle inequality first rules out most drives. */
   private sumOverNeighbours(drives: Drive[]): void {
     const { net, firstSlot } = this.victim;
+    const { volts } = this;
     const { driver } = drives[0];
     const atDriver = noiseError(firstSlot, driver, driver, FREE);
     const noiseAtDriver = noiseError(firstSlot, driver, driver, REDUCED_ALONE);
     for (const pin of this.samples.values()) {
       const held = noiseError(firstSlot, pin, driver, HELD);
       for (const drive of drives) {
-        const own = drive.lookAt(pin.place);
-        const bound = own + held + magnitude(1 - drive.aRe, drive.aIm) * atDriver + own * noiseAtDriver;
+        const own = drive.lookAt(pin.place, volts);
+        const bound = own + held + magnitude(1 - volts.aRe, volts.aIm) * atDriver + own * noiseAtDriver;
         if (!this.worst.isWorse(net, bound)) continue;
-        this.record(own + noiseError(firstSlot, pin, driver, drive), pin.place, drive);
+        this.record(own + noiseError(firstSlot, pin, driver, volts), pin.place, drive);
       }
     }
   }
