@@ -116,3 +116,7 @@ export function countGrid({ network, supplies, loads }: Grid): Counts {
 export function voltsAt(volts: ArrayLike<number>, node: number): number {
   return node === GROUND ? 0 : volts[node];
 }
+
+export function largestSize(volts: Float64Array): number {
+  return volts.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+}

@@ -1,5 +1,5 @@
 import { elementsIn } from "../network/counts.js";
-import { countGrid, type Grid, injections, type ReducedGrid } from "../network/grid.js";
+import { countGrid, type Grid, injections, largestSize, type ReducedGrid } from "../network/grid.js";
 import { CoarseGrid } from "../reduce/grid/coarsen.js";
 import type { MergedGrid } from "../reduce/grid/merge.js";
 import { type Caution, type Survey, typicalValue } from "../reduce/grid/survey.js";
@@ -15,6 +15,8 @@ import {
 
 /** The share of each limit that we use. The rest is for other simulators' time steps, and for loads that we did not try. */
 const MARGIN = 0.9;
+/** Steady drops are the same in any simulator, so hot spots need less. */
+const STEADY_MARGIN = 0.98;
 /** Caution rises wherever an error is above this share of what passes, so that the next attempt does not fail nearby. */
 const NEAR_MISS = 0.85;
 const LEAST_RAISE = 0.2;
@@ -62,10 +64,10 @@ function surveyOf(reference: GridReference, tolerance: number): Survey {
     peaks,
     ownOhms,
     typicalVolts: rest.map((volts, node) => volts + shift[node]),
-    typicalDrop: Math.max(scale, extremeOf(shift.map(Math.abs)).value),
+    typicalDrop: Math.max(scale, largestSize(shift)),
     worstDrop: scale,
     errorVolts: tolerance * scale,
-    hotSpotVolts: 0.98 * HOT_SPOT_LIMIT * scale,
+    hotSpotVolts: (isTransient ? MARGIN : STEADY_MARGIN) * HOT_SPOT_LIMIT * scale,
     otherLoadsError: otherLoadsLimit(tolerance),
   };
 }
@@ -80,7 +82,7 @@ function shortfalls(errors: Float64Array, limit: number): Float64Array {
 export class GridRefinement {
   private readonly survey: Survey;
   private readonly choice: SurvivorChoice;
-  private best: CheckedGrid | undefined;
+  private exact: ReducedGrid | undefined;
 
   constructor(
     private readonly reference: GridReference,
@@ -96,28 +98,24 @@ export class GridRefinement {
     return new CoarseGrid(this.merged, this.survey, survives, this.choice.allBut(survives), grain);
   }
 
-  private wouldWin({ grid }: ReducedGrid): boolean {
+  private isGain({ grid }: ReducedGrid): boolean {
     const original = this.merged.grid;
-    return (
-      sizeOf(grid) < sizeOf(this.best?.reduced.grid ?? original) &&
-      elementsIn(countGrid(grid)) <= elementsIn(countGrid(original))
-    );
+    return sizeOf(grid) < sizeOf(original) && elementsIn(countGrid(grid)) <= elementsIn(countGrid(original));
   }
 
-  /** Takes the grid as the best so far if it keeps the promise. Otherwise returns how it failed. */
-  private submit(reduced: ReducedGrid): GridMeasurement | undefined {
-    const { tolerance, reference } = this;
-    const measurement = measureGrid(reference, reduced.grid, reduced.origin);
-    const { errors, worst, hotSpot } = measurement;
+  private check(reduced: ReducedGrid): CheckedGrid {
     this.onCheck();
-    const passes =
+    return { reduced, measurement: measureGrid(this.reference, reduced.grid, reduced.origin) };
+  }
+
+  private passes({ errors, worst, hotSpot, otherLoadErrors }: GridMeasurement): boolean {
+    const { tolerance, reference } = this;
+    return (
       extremeOf(errors).value <= MARGIN * tolerance &&
-      extremeOf(measurement.otherLoadErrors()).value <= MARGIN * otherLoadsLimit(tolerance) &&
       worst.value >= (1 - MARGIN * tolerance) * reference.worst.value &&
-      hotSpot.value <= HOT_SPOT_LIMIT;
-    if (!passes) return measurement;
-    this.best = { reduced, measurement };
-    return undefined;
+      hotSpot.value <= HOT_SPOT_LIMIT &&
+      extremeOf(otherLoadErrors()).value <= MARGIN * otherLoadsLimit(tolerance)
+    );
   }
 
   private firstAttempt(withHubs: boolean): Attempt {
@@ -156,25 +154,34 @@ export class GridRefinement {
     return this.attempt({ ...plan, grain }, needsSurvivors || isStuck ? undefined : coarse);
   }
 
-  /** Attempts only grow, so it always goes on with the smallest: the first to pass is the best. */
-  private refine(): void {
+  private exactSteps(): ReducedGrid {
+    this.exact ??= this.coarsen(this.choice.exact(), 0).whole();
+    return this.exact;
+  }
+
+  /** The exact steps leave most of a mesh, so they are not even taken beside a much smaller result. */
+  private losesToExactSteps({ grid }: ReducedGrid): boolean {
+    const size = sizeOf(grid);
+    return size > this.merged.wires.count / 10 && size >= sizeOf(this.exactSteps().grid);
+  }
+
+  /**
+   * The smallest grid that keeps the promise, if one is smaller than the original. Attempts only grow, so
+   * it always goes on with the smallest, and the first to pass is the best.
+   */
+  run(): CheckedGrid | undefined {
     const open = this.choice.options.map((withHubs) => ({ attempt: this.firstAttempt(withHubs), turns: 0 }));
     while (open.length > 0) {
       const [line] = open.sort((a, b) => sizeOf(a.attempt.reduced.grid) - sizeOf(b.attempt.reduced.grid));
-      const failure = this.wouldWin(line.attempt.reduced) ? this.submit(line.attempt.reduced) : undefined;
-      if (!failure) return;
+      const { reduced } = line.attempt;
+      if (!this.isGain(reduced) || this.losesToExactSteps(reduced)) break;
+      const checked = this.check(reduced);
+      if (this.passes(checked.measurement)) return checked;
       if (++line.turns === MOST_ATTEMPTS) open.shift();
-      else line.attempt = this.nextAttempt(line.attempt, failure, line.turns >= LOCAL_ATTEMPTS);
+      else line.attempt = this.nextAttempt(line.attempt, checked.measurement, line.turns >= LOCAL_ATTEMPTS);
     }
-  }
-
-  /** The smallest grid that keeps the promise, if one is smaller than the original. */
-  run(): CheckedGrid | undefined {
-    this.refine();
-    // The exact steps leave most of a mesh, so they can beat only a result that does too.
-    if (this.best && sizeOf(this.best.reduced.grid) < this.merged.wires.count / 10) return this.best;
-    const exact = this.coarsen(this.choice.exact(), 0).whole();
-    if (this.wouldWin(exact)) this.submit(exact);
-    return this.best;
+    if (!this.isGain(this.exactSteps())) return undefined;
+    const checked = this.check(this.exactSteps());
+    return this.passes(checked.measurement) ? checked : undefined;
   }
 }

@@ -1,29 +1,17 @@
 import { createHash } from "node:crypto";
-import { loadedNodes, NONE } from "../network/grid.js";
+import { largestSize, loadedNodes, NONE } from "../network/grid.js";
+import { seededDice } from "../partition/graph.js";
 import type { GridSimulation } from "./grid-simulation.js";
 
 /** The multiplications that one check may spend on loads at single nodes. */
 const BUDGET = 3e8;
-const FEWEST_SOLVES = 16;
+const FEWEST_SOLVES = 48;
 /** A random load is a uniform number to one of these powers: from nearly even to a few spikes. */
 const SPIKINESS = [0, 1, 10, 100];
 const PATCHES = 2;
+const DICE_SIDES = 1 << 30;
 /** Voltages, for each set of survivors. */
 const MOST_REMEMBERED = 1 << 24;
-
-function seededRandom(): () => number {
-  let state = 1;
-  return () => {
-    state = (state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
-}
-
-function largest(values: Float64Array): number {
-  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-}
 
 /**
  * The original as seen from one set of survivors. Its solutions are most of a check's cost, and the next
@@ -66,7 +54,8 @@ class LoadTrials {
   readonly errors: Float64Array;
   private readonly sites: readonly number[];
   private readonly ohms: Float64Array;
-  private readonly random = seededRandom();
+  private readonly dice = seededDice(1);
+  private readonly random = (): number => this.dice(DICE_SIDES) / DICE_SIDES;
 
   constructor(
     private readonly view: SurvivorView,
@@ -99,7 +88,7 @@ class LoadTrials {
 
   private spread(loaded: readonly number[], amperes: (node: number) => number): void {
     const { drops, misses } = this.solve(loaded, amperes);
-    const worst = largest(drops);
+    const worst = largestSize(drops);
     if (worst > 0) for (let node = 0; node < misses.length; node++) this.blame(node, misses[node] / worst);
   }
 

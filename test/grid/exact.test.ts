@@ -111,6 +111,13 @@ describe("the exact steps", () => {
     expect(grid.error).toBeLessThan(1e-6);
   });
 
+  it("removes an island that nothing feeds, unless it is probed", async () => {
+    const cards = ["V1 p 0 1", "R1 p a 1", "I1 a 0 1m", "R2 x y 1", "R3 u w 1", ".print op v(u)"];
+    const { text } = await shrink(deck(...cards));
+    expect(text).toContain("R3 u w 1\n");
+    expect(text).not.toContain(" x ");
+  });
+
   it("leaves a deck that cannot shrink byte for byte", async () => {
     const original = deck("V1 p 0 DC 1 $ pad", "R1 p a", "+ R=1", "I1 a 0 1m", ".op");
     expect((await shrink(original)).text).toBe(original);

@@ -1,5 +1,5 @@
 import { factorReal, type RealFactor, SparsePattern } from "../../math/ldl.js";
-import { type Grid, voltsAt } from "../../network/grid.js";
+import { type Grid, largestSize, voltsAt } from "../../network/grid.js";
 import { Ties } from "../../network/ties.js";
 
 const MOST_ROUNDS = 6;
@@ -19,10 +19,6 @@ function dot(x: Float64Array, y: Float64Array): number {
   let sum = 0;
   for (let i = 0; i < x.length; i++) sum += x[i] * y[i];
   return sum;
-}
-
-function largest(values: Float64Array): number {
-  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 }
 
 /** The grid's steady error, and how it answers to the resistors. Columns over unknowns have ground first. */
@@ -89,7 +85,7 @@ function leastChanges(sensitivity: Sensitivity, goal: number): Float64Array {
   const direction = sensitivity.gradient(error);
   const changes = new Float64Array(direction.length);
   let slope = dot(direction, direction);
-  for (let turn = 0; turn < MOST_ITERATIONS && slope > 0 && largest(error) > goal; turn++) {
+  for (let turn = 0; turn < MOST_ITERATIONS && slope > 0 && largestSize(error) > goal; turn++) {
     const effect = sensitivity.effect(direction);
     const step = slope / dot(effect, effect);
     if (!Number.isFinite(step)) break;
@@ -121,7 +117,7 @@ export function calibrate(grid: Grid, ohms: Float64Array, { volts, into }: Stead
   const freedom = ohms.map((across, i) => Math.min(MOST_FREEDOM, value[i] / across));
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const sensitivity = new Sensitivity(grid, ends, pattern, supplied, volts, freedom);
-    if (largest(sensitivity.error) <= goal) return;
+    if (largestSize(sensitivity.error) <= goal) return;
     leastChanges(sensitivity, 0.8 * goal).forEach((change, i) => {
       value[i] /= 1 + Math.max(-STRIDE, Math.min(STRIDE, change * freedom[i]));
     });

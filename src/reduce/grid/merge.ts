@@ -143,8 +143,17 @@ function groundedLoads(
 function copiedElements(grid: Grid, fixed: ByKind<Uint8Array>, supplies: number[]): ByKind<number[]> {
   const { resistors, capacitors } = grid.network;
   const floating = new Ties(grid, true).floatingNodes();
+  const nets = gridNets(grid);
+  // An island that nothing feeds would go whole, and take the name of a probed node with it.
+  const namedIslands = new Set<number>();
+  for (let node = 0; node < floating.length; node++) {
+    if (floating[node] && grid.network.role[node] & PIN) namedIslands.add(nets.find(node));
+  }
   const isCopied: ByKind<(i: number) => boolean> = {
-    resistors: (i) => resistors.value[i] === 0 && Math.min(resistors.a[i], resistors.b[i]) === GROUND,
+    resistors: (i) =>
+      Math.min(resistors.a[i], resistors.b[i]) === GROUND
+        ? resistors.value[i] === 0
+        : resistors.value[i] > 0 && namedIslands.has(nets.find(resistors.a[i])),
     capacitors: (i) =>
       capacitors.value[i] < 0 || floating[capacitors.a[i]] === 1 || floating[capacitors.b[i]] === 1,
     inductors: () => true,
