@@ -4,7 +4,7 @@ import { factorReal, SparsePattern } from "../math/ldl.js";
 import { Elements, GROUND, type Network } from "./network.js";
 
 /** In seconds. Null where the metric has no value: no signal arrives, or the second moment is not positive. */
-export interface Delays {
+interface Delays {
   readonly elmore: number | null;
   readonly d2m: number | null;
 }

@@ -9,7 +9,7 @@ export interface Branch {
   readonly value: number;
 }
 
-export type NetGraph = Graph<undefined, Branch>;
+type NetGraph = Graph<undefined, Branch>;
 
 export interface Hop extends Branch {
   readonly from: number;

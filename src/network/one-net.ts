@@ -1,7 +1,7 @@
 import { ints } from "../math/arrays.js";
 import { GROUND, Network } from "./network.js";
 
-export interface OneNet {
+interface OneNet {
   readonly network: Network;
   /** The number that each of its nodes has in the whole. */
   readonly nodes: readonly number[];

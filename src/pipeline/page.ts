@@ -48,7 +48,11 @@ export async function pageOf(
 ): Promise<Buffer> {
   const pictures = await picturesOf(original, reduced, run, run.flags);
   const gridLimits = { hotSpot: HOT_SPOT_LIMIT, otherLoads: otherLoadsLimit(run.settings.tolerance) };
-  return htmlReport({ ...run, ...pictures, original: original.name, gridLimits });
+  // The result may hold what the original only included, and then their bytes do not compare.
+  const [before, after] = [run.before, run.after].map((size) =>
+    original.included.size > 0 ? { ...size, bytes: undefined } : size,
+  );
+  return htmlReport({ ...run, ...pictures, before, after, original: original.name, gridLimits });
 }
 
 /** For a run of `reduce`, whose job wrote to `output`. */

@@ -47,6 +47,7 @@ test("a result with an include is read back from the output's folder, and the pa
   };
   const page = await pageOfRun();
   expect(dataOf(page, "response")).toHaveLength(1);
+  expect(page.toString()).not.toContain(">Bytes<");
   expect(page.equals(await pageOfRun())).toBe(true);
 });
 

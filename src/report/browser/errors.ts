@@ -17,7 +17,7 @@ export function showHistogram(holder: HTMLElement, data: HistogramData): void {
   const tallest = Math.max(1, ...counts);
   const isTall = tallest > 60;
   const ticks: Plot.Axis = isTall
-    ? { ...DECADES, splits: [0, ...decadesBetween(1, tallest)] }
+    ? { ...DECADES, splits: decadesBetween(1, tallest) }
     : { incrs: WHOLE_STEPS };
   const bin = (middle: number): string =>
     isOpenEnded && middle > top - binWidth

@@ -92,6 +92,7 @@ summary .name { margin-right: 10px; font-weight: 600; }
 .scale { display: flex; gap: 8px; align-items: center; margin-top: 6px; color: var(--faint); font-size: 12px; white-space: nowrap; }
 .ramp { flex: 1; min-width: 0; height: 8px; }
 
+@media (max-width: 600px) { .share { display: none; } .word { min-width: 6em; } }
 @media print {
   body { background: none; print-color-adjust: exact; }
   .search input, .more { display: none; }
