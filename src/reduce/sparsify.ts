@@ -11,8 +11,8 @@ import { type Stage, Stages } from "./sparsify/stages.js";
 
 /** The resistances between so many pins fill 36 MB. */
 const MOST_PINS = 3000;
-/** What is left is for the rounding of the written values. */
-const USABLE = 0.98;
+/** The check holds a twentieth back, for the rounding of the written values. */
+const USABLE = 0.94;
 /** A drift in ohms shifts the voltages by far less than if all of the net's current crossed it. */
 const VOLTAGE_LATITUDE = 4;
 
