@@ -23,14 +23,21 @@ const LEAST_RAISE = 0.2;
 const MOST_ATTEMPTS = 16;
 /** After this many attempts, caution also rises everywhere. */
 const LOCAL_ATTEMPTS = 9;
+const CAUTION_WHEN_STUCK = 1.5;
+/** If even that fails for so long, the sampling is to blame. */
+const RESAMPLED_ATTEMPT = 12;
 /** How coarsely elimination may sample weak wires, for each unit of tolerance and at most. */
 const GRAIN_PER_TOLERANCE = 0.2;
 const MOST_GRAIN = 2e-3;
-const CAUTION_WHEN_STUCK = 1.5;
+/** The check tries fewer single loads on a grid of more nodes than this, so such a one starts with more wires. */
+const LARGE_GRID = 100_000;
+const CAUTION_WHEN_LARGE = 2;
 /** Where decaps have moved, this share of a transient error is put down to the wires. */
 const BLAME_BESIDE_DECAPS = 0.1;
 /** The harm of removing a node spans decades, so its caution has to rise faster than that for wires. */
 const BURDEN_POWER = 4;
+/** A first attempt grows by about this much before it passes. */
+const USUAL_GROWTH = 1.15;
 
 interface Plan {
   readonly withHubs: boolean;
@@ -52,6 +59,10 @@ export interface CheckedGrid {
 function sizeOf(grid: Grid): number {
   const counts = countGrid(grid);
   return elementsIn(counts) + counts.nodes;
+}
+
+function likelySize({ attempt, turns }: { attempt: Attempt; turns: number }): number {
+  return sizeOf(attempt.reduced.grid) * (turns === 0 ? USUAL_GROWTH : 1);
 }
 
 function surveyOf(reference: GridReference, tolerance: number): Survey {
@@ -119,9 +130,10 @@ export class GridRefinement {
   }
 
   private firstAttempt(withHubs: boolean): Attempt {
-    const ones = (): Float64Array => new Float64Array(this.merged.leader.length).fill(1);
+    const { length } = this.merged.leader;
+    const wires = new Float64Array(length).fill(length > LARGE_GRID ? CAUTION_WHEN_LARGE : 1);
     const grain = Math.min(MOST_GRAIN, GRAIN_PER_TOLERANCE * this.tolerance);
-    return this.attempt({ withHubs, grain, caution: { wires: ones(), burdens: ones() } });
+    return this.attempt({ withHubs, grain, caution: { wires, burdens: new Float64Array(length).fill(1) } });
   }
 
   private attempt(plan: Plan, known?: CoarseGrid): Attempt {
@@ -131,11 +143,7 @@ export class GridRefinement {
   }
 
   /** A transient error calls for other survivors. Any other is mended with more wires between the same ones. */
-  private nextAttempt(
-    { plan, coarse, reduced }: Attempt,
-    failure: GridMeasurement,
-    isStuck: boolean,
-  ): Attempt {
+  private nextAttempt({ plan, coarse, reduced }: Attempt, failure: GridMeasurement, turn: number): Attempt {
     const { tolerance } = this;
     const { caution } = plan;
     const isTransient = this.merged.grid.transient !== undefined;
@@ -144,14 +152,15 @@ export class GridRefinement {
     const other = needsSurvivors
       ? undefined
       : coarse.spread(reduced, shortfalls(failure.otherLoadErrors(), otherLoadsLimit(tolerance)));
-    const everywhere = isStuck ? CAUTION_WHEN_STUCK : 1;
+    const everywhere = turn >= LOCAL_ATTEMPTS ? CAUTION_WHEN_STUCK : 1;
     const blameOnWires = isTransient && this.merged.decaps.count > 0 ? BLAME_BESIDE_DECAPS : 1;
     for (let node = 0; node < own.length; node++) {
       if (needsSurvivors) caution.burdens[node] *= everywhere * (1 + own[node]) ** BURDEN_POWER;
       caution.wires[node] *= everywhere * (1 + Math.max(other?.[node] ?? 0, blameOnWires * own[node]));
     }
-    const grain = plan.grain / everywhere ** 2;
-    return this.attempt({ ...plan, grain }, needsSurvivors || isStuck ? undefined : coarse);
+    const needsFinerGrain = turn === RESAMPLED_ATTEMPT;
+    const grain = needsFinerGrain ? plan.grain / 10 : plan.grain;
+    return this.attempt({ ...plan, grain }, needsSurvivors || needsFinerGrain ? undefined : coarse);
   }
 
   private exactSteps(): ReducedGrid {
@@ -166,19 +175,19 @@ export class GridRefinement {
   }
 
   /**
-   * The smallest grid that keeps the promise, if one is smaller than the original. Attempts only grow, so
-   * it always goes on with the smallest, and the first to pass is the best.
+   * A grid that keeps the promise, if one is smaller than the original. Attempts only grow, so it always
+   * goes on with the smallest and takes the first that passes.
    */
   run(): CheckedGrid | undefined {
     const open = this.choice.options.map((withHubs) => ({ attempt: this.firstAttempt(withHubs), turns: 0 }));
     while (open.length > 0) {
-      const [line] = open.sort((a, b) => sizeOf(a.attempt.reduced.grid) - sizeOf(b.attempt.reduced.grid));
+      const [line] = open.sort((a, b) => likelySize(a) - likelySize(b));
       const { reduced } = line.attempt;
       if (!this.isGain(reduced) || this.losesToExactSteps(reduced)) break;
       const checked = this.check(reduced);
       if (this.passes(checked.measurement)) return checked;
       if (++line.turns === MOST_ATTEMPTS) open.shift();
-      else line.attempt = this.nextAttempt(line.attempt, checked.measurement, line.turns >= LOCAL_ATTEMPTS);
+      else line.attempt = this.nextAttempt(line.attempt, checked.measurement, line.turns);
     }
     if (!this.isGain(this.exactSteps())) return undefined;
     const checked = this.check(this.exactSteps());
