@@ -32,7 +32,7 @@ function elementsByNet(network: Network, netOf: Int32Array, netCount: number): I
   return counts;
 }
 
-export interface ScopeResult {
+interface ScopeResult {
   readonly name: string;
   readonly original: Network;
   readonly reduced: Network;

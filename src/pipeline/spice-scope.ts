@@ -13,7 +13,7 @@ import { removeFloating } from "../reduce/floating.js";
 import { netsOfReduced } from "./net-rows.js";
 import type { NetVerdict, ReducedCircuit } from "./reduce-circuit.js";
 
-export const NO_PIN = "no card says which of its nodes are pins";
+const NO_PIN = "no card says which of its nodes are pins";
 const SHORTED = "a short ties it to ground";
 /** Ohms at or below which the check takes two nodes for one. */
 const SHORT = 1e-5;

@@ -57,6 +57,7 @@ test.each<[string, Files | string, RegExp]>([
     deck(".subckt s a", "X1 a t", ".ends", ".subckt t a", "X1 a s", ".ends"),
     /:6: subcircuit s contains itself/,
   ],
+  ["includes that double at each level", chainOfFiles(40, 2), /included more often than the limit of 5000/],
   ["includes past the limit", chainOfFiles(101, 1), /nest deeper than the limit of 100/],
   [
     "definitions past the limit",

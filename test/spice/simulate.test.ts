@@ -43,8 +43,9 @@ test("coupled inductors that are rewritten keep their crosstalk", async () => {
     ".print ac v(b6)",
     ".end",
   ];
-  const original = fixture("lines.sp") + deck(...bench);
+  const original = fixture("lines.sp").replaceAll(" 4p", " 20p") + deck(...bench);
   const { text } = await shrink(original);
+  expect(text).toMatch(/^Kns\d+ L/m);
   const [expected, found] = [await runDeck(original), await runDeck(text)].map(
     (waves) => waves.complex("v(b6)")[2],
   );

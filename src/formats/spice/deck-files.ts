@@ -6,6 +6,8 @@ import { fromNetlistText } from "./words.js";
 
 const MAX_INCLUDE_DEPTH = 100;
 const MAX_INCLUDES = 100_000;
+/** Files that each include the next one twice reach this long before the total. */
+const MAX_REPEATS = 5_000;
 
 export interface DeckFile extends Source {
   /** Its place in `DeckFiles.files`; the input is 0. */
@@ -28,7 +30,7 @@ export interface Include {
 }
 
 /** Hears every card, comments too. An include's card comes with `include`, and before the cards of its file. */
-export type Visitor = (card: DeckCard, include?: Include) => void;
+type Visitor = (card: DeckCard, include?: Include) => void;
 
 /** A deck's input file and all that it includes. They stay open, for `writeDeck`, until `close`. */
 export class DeckFiles {
@@ -39,6 +41,7 @@ export class DeckFiles {
   eol = "\n";
   private readonly opened = new Map<string, TextFile>();
   private readonly sectionsOf = new Map<string, Map<string, Place>>();
+  private readonly readings = new Map<string, number>();
   /** The files and sections that are being read. */
   private readonly reading = new Set<string>();
 
@@ -117,6 +120,11 @@ export class DeckFiles {
     if (this.reading.has(key)) throw cardError(card, `${found} includes itself`, "Remove this card");
     if (this.reading.size >= MAX_INCLUDE_DEPTH) {
       throw cardError(card, `includes nest deeper than the limit of ${MAX_INCLUDE_DEPTH}`, "Join some files");
+    }
+    const repeats = (this.readings.get(key) ?? 0) + 1;
+    this.readings.set(key, repeats);
+    if (repeats > MAX_REPEATS) {
+      throw cardError(card, `${found} is included more often than the limit of ${MAX_REPEATS}`, "Make it a subcircuit");
     }
     if (this.files.length > MAX_INCLUDES) {
       throw cardError(

@@ -15,7 +15,7 @@ export const STAYS = "* netshrink: this stays a subcircuit";
 const SHORT_CARD_BYTES = 24;
 
 /** A `*|NET` section of a DSPF file. */
-export interface DspfNet {
+interface DspfNet {
   readonly name: string;
   /** The nodes that its `*|P`, `*|I` and `*|S` lines name. */
   readonly nodes: number[];
@@ -74,7 +74,7 @@ export class Block {
   }
 }
 
-export interface FixedCard {
+interface FixedCard {
   readonly name: string;
   /** Its words, without the name and the terminals. */
   readonly text: string;
@@ -113,7 +113,7 @@ export class Parasitics {
 }
 
 /** The other element cards of a deck. */
-export class Devices {
+class Devices {
   readonly place = new IntColumn();
   /** An id in the block's `elementNames`, or −1. */
   readonly name = new IntColumn();

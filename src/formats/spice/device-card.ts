@@ -9,7 +9,7 @@ const TERMINALS: Readonly<Record<string, number>> = {
 const SEPARATORS = /[(),'"{}]/;
 
 /** Which words of a card that we do not reduce are nodes. */
-export interface DeviceShape {
+interface DeviceShape {
   /** Words 1 to this one are its terminals, and can be renamed. */
   readonly terminals: number;
   /** The words from there up to this one may name a node or an element. */

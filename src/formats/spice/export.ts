@@ -1,4 +1,5 @@
 import { ints } from "../../math/arrays.js";
+import { Buckets } from "../../math/buckets.js";
 import { usedNodes } from "../../network/nets.js";
 import { GROUND, type Network, PIN } from "../../network/network.js";
 import { unescaped } from "../glob.js";
@@ -33,21 +34,6 @@ export interface Extraction {
   readonly netNames: readonly string[];
   readonly netOf: Int32Array;
   readonly terminals: readonly Terminal[];
-}
-
-/** For each net, the indices whose `netOf` it is, in order. */
-function groupByNet(
-  count: number,
-  netCount: number,
-  netOf: (i: number) => number,
-): (net: number) => Int32Array {
-  const ends = ints(netCount + 1);
-  for (let i = 0; i < count; i++) ends[netOf(i) + 1]++;
-  for (let net = 0; net < netCount; net++) ends[net + 1] += ends[net];
-  const next = ends.slice();
-  const order = ints(count);
-  for (let i = 0; i < count; i++) order[next[netOf(i)]++] = i;
-  return (net) => order.subarray(ends[net], ends[net + 1]);
 }
 
 /** Writes a whole extraction as SPICE or DSPF, net by net. A coupling is written once, with its first net. */
@@ -138,8 +124,8 @@ export class Exporter {
 
   *lines(): Generator<string> {
     const { network, netNames, netOf, terminals } = this.source;
-    const group = (count: number, nodeOf: (i: number) => number): ((net: number) => Int32Array) =>
-      groupByNet(count, netNames.length, (i) => netOf[nodeOf(i)] ?? 0);
+    const group = (count: number, nodeOf: (i: number) => number): Buckets =>
+      new Buckets(netNames.length, count, (i) => netOf[nodeOf(i)] ?? 0);
     const columns = byKind(network);
     const elementsOf = columns
       .slice(0, 3)
@@ -161,13 +147,13 @@ export class Exporter {
       yield "";
       if (this.format === "spice") yield `* net ${name} ${formatValue(totals[net])} F`;
       else yield `*|NET ${this.unique(this.legal(name), takenByNets)} ${formatValue(totals[net])}`;
-      for (const pin of pinsOf(net)) yield this.pinLine(terminals[pin]);
-      for (const node of this.format === "dspf" ? nodesOf(net) : []) {
+      for (const pin of pinsOf.of(net)) yield this.pinLine(terminals[pin]);
+      for (const node of this.format === "dspf" ? nodesOf.of(net) : []) {
         if (!isListed[node] && this.names[node] !== "") yield `*|S (${this.names[node]})`;
       }
       for (const kind of [RESISTOR, INDUCTOR, CAPACITOR]) {
         const { a, b, value } = columns[kind];
-        for (const i of elementsOf[kind](net)) {
+        for (const i of elementsOf[kind].of(net)) {
           numbers[kind][i] = ++counts[kind];
           yield `${LETTERS[kind]}${stem}${counts[kind]} ${end(a[i])} ${end(b[i])} ${formatValue(value[i], this.digits[net])}`;
         }

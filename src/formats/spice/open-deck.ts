@@ -14,12 +14,12 @@ import { References } from "./references.js";
 
 export const SKIPPED = "--skip names it";
 
-export interface OpenOptions extends ReadOptions {
+interface OpenOptions extends ReadOptions {
   readonly keep: readonly string[];
   readonly skip: readonly string[];
 }
 
-export interface OpenDeck {
+interface OpenDeck {
   readonly deck: Deck;
   /** One for the top level, and one for each subcircuit that is neither a model nor inlined. */
   readonly circuits: readonly Circuit[];
