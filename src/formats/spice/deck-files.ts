@@ -124,7 +124,11 @@ export class DeckFiles {
     const repeats = (this.readings.get(key) ?? 0) + 1;
     this.readings.set(key, repeats);
     if (repeats > MAX_REPEATS) {
-      throw cardError(card, `${found} is included more often than the limit of ${MAX_REPEATS}`, "Make it a subcircuit");
+      throw cardError(
+        card,
+        `${found} is included more often than the limit of ${MAX_REPEATS}`,
+        "Make it a subcircuit",
+      );
     }
     if (this.files.length > MAX_INCLUDES) {
       throw cardError(
