@@ -45,7 +45,7 @@ function planFor({ pair, topOmega, isInductive }: RcSweep): Plan {
 export function sweepRcNets(sweep: RcSweep): void {
   const { pair, topOmega, worst, limit } = sweep;
   const plan = planFor(sweep);
-  const kept: RcNet[] = [];
+  const kept = new Array<RcNet | undefined>(pair.reference.count).fill(undefined);
   const open = (net: number): RcNet => {
     const opened = kept[net] ?? new RcNet(pair, net, plan);
     const size = pair.original.circuit.netSize[pair.original.nets[net]];

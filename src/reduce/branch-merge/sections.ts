@@ -92,7 +92,9 @@ export class Merger {
       this.signs[i] = old.a[i] === nodes[place] ? 1 : -1;
     }
     if (henries === 0) {
-      if (nodes[first] !== nodes[last]) network.resistors.add(nodes[first], nodes[last], ohms);
+      // An inductor of no henries stays one, as simulators replace a resistor of no ohms.
+      const kind = ohms === 0 && wires[first] >= survey.firstInductor ? network.inductors : network.resistors;
+      if (nodes[first] !== nodes[last]) kind.add(nodes[first], nodes[last], ohms);
       return -1;
     }
     if (ohms === 0) return network.inductors.add(nodes[first], nodes[last], henries);
