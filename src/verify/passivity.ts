@@ -9,8 +9,6 @@ import { Circuit } from "./circuit.js";
 import type { Fault } from "./fault.js";
 import type { Pair } from "./pair.js";
 
-export { hasDefiniteInductance } from "../network/inductance-matrix.js";
-
 /** A matrix counts as semidefinite if this share of its diagonal makes it definite: files round their values. */
 const ROUNDING = 2e-6;
 

@@ -47,8 +47,9 @@ function firstShares({ side }: Reference, zone: Zone, topOmega: number): number[
     slowest = Math.max(slowest, (ohms + damping) * farads + henries / damping);
   }
   if (topOmega * slowest < QUICK) return [1, 0.3];
-  const most = affordable(BUDGET / 10, zone.elements * zone.lineups.length, 3, 50);
-  const steps = 10 * affordable(STEPS_PER_RADIAN * topOmega * flight + 9, 10, 1, most);
+  const most = affordable(BUDGET, zone.elements * zone.lineups.length, 30, 500);
+  const stride = most > 30 ? 10 : 5;
+  const steps = stride * Math.ceil(Math.min(STEPS_PER_RADIAN * topOmega * flight + 1e-9, most) / stride);
   const shares = Array.from({ length: steps }, (_, i) => (steps - i) / steps);
   for (let share = 1 / steps; share * topOmega * slowest > QUICK && share > 1e-12; share /= 2)
     shares.push(share / 2);
