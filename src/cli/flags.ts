@@ -1,4 +1,3 @@
-import type { InferredOptionTypes } from "yargs";
 import { UsageError } from "../errors.js";
 import { METHOD_NAMES } from "../settings.js";
 import { parseCount, parseDrift, parseFrequency, parseShare, parseTime } from "./values.js";
@@ -13,7 +12,7 @@ export interface ValueFlag<T> {
 }
 
 /** A flag with one value. Of several the last counts, so that a script can override its own defaults. */
-export function valueFlag<T>(
+function valueFlag<T>(
   flag: string,
   describe: string,
   parse: (flag: string, text: string) => T,
@@ -89,5 +88,3 @@ export const JOBS_FLAG = {
 export const QUIET_FLAG = {
   quiet: { type: "boolean", alias: "q", describe: "Print only warnings and errors" },
 } as const;
-
-export type PromiseFlags = InferredOptionTypes<typeof PROMISE_FLAGS>;
