@@ -68,7 +68,7 @@ async function reduceDeck(
   const { reduced, measurement } = best ?? leftAsItIs(reference);
   lap("reduce");
 
-  await writeGrid(deck, reduced, job.output);
+  warnings.push(...(await writeGrid(deck, reduced, job.output)));
   if (map) {
     const survives = survivorsOf(grid.network.nodeCount, reduced.origin);
     const { survivor } = new NearestSurvivors(reference.routes, reference.peaks, survives);

@@ -34,7 +34,7 @@ const LARGE_GRID = 100_000;
 const CAUTION_WHEN_LARGE = 2;
 /** Where decaps have moved, this share of a transient error is put down to the wires. */
 const BLAME_BESIDE_DECAPS = 0.1;
-/** The harm of removing a node spans decades, so its caution has to rise faster than that for wires. */
+/** Harm spans decades, so the caution for nodes rises by this power, unless most of the grid is failing. */
 const BURDEN_POWER = 4;
 /** A first attempt grows by about this much before it passes. */
 const USUAL_GROWTH = 1.15;
@@ -152,10 +152,12 @@ export class GridRefinement {
     const other = needsSurvivors
       ? undefined
       : coarse.spread(reduced, shortfalls(failure.otherLoadErrors(), otherLoadsLimit(tolerance)));
+    const failing = own.filter((raise) => raise > 0).length / own.length;
+    const power = BURDEN_POWER ** (1 - failing);
     const everywhere = turn >= LOCAL_ATTEMPTS ? CAUTION_WHEN_STUCK : 1;
     const blameOnWires = isTransient && this.merged.decaps.count > 0 ? BLAME_BESIDE_DECAPS : 1;
     for (let node = 0; node < own.length; node++) {
-      if (needsSurvivors) caution.burdens[node] *= everywhere * (1 + own[node]) ** BURDEN_POWER;
+      if (needsSurvivors) caution.burdens[node] *= everywhere * (1 + own[node]) ** power;
       caution.wires[node] *= everywhere * (1 + Math.max(other?.[node] ?? 0, blameOnWires * own[node]));
     }
     const needsFinerGrain = turn === RESAMPLED_ATTEMPT;

@@ -17,10 +17,11 @@ describe("reading and writing decks", () => {
       "I0 b 0 DC 1.0e-03",
       "V0 p 0 DC 1.1",
     ];
-    const { text, grid } = await shrink(`${cards.join("\r\n")}\r\n${tail}`);
+    const { text, grid, warnings } = await shrink(`${cards.join("\r\n")}\r\n${tail}`);
     expect(grid.worstBefore.volts).toBeCloseTo(2.001e-3, 12);
     expect(text).toContain("* inside\r\n* Sink\r\n");
-    expect(text.endsWith(`V0 p 0 DC 1.1\r\n${tail}`)).toBe(true);
+    expect(text.endsWith(`V0 p 0 DC 1.1\r\n${tail.replace(".SAVE", "* .SAVE")}`)).toBe(true);
+    expect(warnings).toEqual([expect.stringMatching(/:11: this .save stops ngspice/)]);
     expect(text).not.toMatch(/[^\r]\n/);
   });
 

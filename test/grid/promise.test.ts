@@ -78,10 +78,25 @@ describe("the promise, by ngspice", () => {
     const { drop, error } = await compared(original, small.text);
     expect(small.grid.worstBefore.volts / drop).toBeCloseTo(1, 2);
     expect(error).toBeLessThan(0.02);
-    expect(small.after.elements).toBeLessThan(0.5 * small.before.elements);
+    expect(small.after.elements).toBeLessThan(0.6 * small.before.elements);
     const farads = (text: string) =>
       cardsOf(text, "C").reduce((sum, words) => sum + Number(words[3].replace("p", "e-12")), 0);
     expect(farads(small.text) / farads(original)).toBeCloseTo(1, 5);
+  });
+
+  it("holds where loads and decaps join a supply grid to a ground grid", async () => {
+    const mirrored = (name: string) => (name === "0" ? name : `g${name}`);
+    const cards = [...gridLines(20, true)].flatMap((line) => {
+      const [name, a, b, ...rest] = line.split(" ");
+      if (/^[IC]/.test(name)) return [name, a, mirrored(a), ...rest].join(" ");
+      return /^[RLV]/.test(name)
+        ? [line, `${name}g ${mirrored(a)} ${mirrored(b)} ${name[0] === "V" ? 0 : rest}`]
+        : line;
+    });
+    const original = `${cards.join("\n")}\n`;
+    const small = await shrink(original, { tolerance: 0.02 });
+    expect(await faultsOf(original, small.text, { tolerance: 0.02 })).toBe("");
+    expect(small.after.elements).toBeLessThan(0.6 * small.before.elements);
   });
 
   it("gives the same bytes each time", async () => {

@@ -1,5 +1,6 @@
 import type { Transient } from "../../network/grid.js";
-import { type Card, cardError } from "../spice/cards.js";
+import { cardError } from "../spice/cards.js";
+import type { DeckCard } from "../spice/deck-files.js";
 import { findNames, findProbed } from "../spice/mentions.js";
 import { parseValue } from "../spice/value.js";
 
@@ -14,13 +15,15 @@ export class Commands {
   /** Every word that could name a node or an element. */
   readonly mentions = new Set<string>();
   readonly warnings: string[] = [];
+  /** HSPICE's form of `.save`, which PDNSim writes. It stops ngspice, where the command means something else. */
+  readonly hspiceSaves: DeckCard[] = [];
   private readonly parameters = new Map<string, string>();
   private isInScript = false;
   private openDefinitions = 0;
   private hasEnded = false;
 
   /** False if the card is an element of the circuit, and so is the caller's to read. */
-  take(card: Card, isInMainFile: boolean): boolean {
+  take(card: DeckCard): boolean {
     const { words, text } = card;
     if (words.length === 0) {
       // ngspice runs a `*#` line as a command.
@@ -37,11 +40,11 @@ export class Commands {
     else if (keyword === ".subckt" || keyword === ".macro") this.openDefinitions++;
     else if (keyword === ".ends" || keyword === ".eom")
       this.openDefinitions = Math.max(0, this.openDefinitions - 1);
-    else if (this.openDefinitions === 0) this.command(keyword, card, isInMainFile);
+    else if (this.openDefinitions === 0) this.command(keyword, card);
     return true;
   }
 
-  private command(keyword: string, card: Card, isInMainFile: boolean): void {
+  private command(keyword: string, card: DeckCard): void {
     const rest = card.words.slice(1);
     if (/^\.if\b/.test(keyword)) {
       throw cardError(
@@ -50,9 +53,11 @@ export class Commands {
         "Keep only the branch that applies",
       );
     }
-    this.hasEnded = (keyword === ".end" && isInMainFile) || keyword === ".alter";
+    this.hasEnded = (keyword === ".end" && card.source.index === 0) || keyword === ".alter";
     if (NAMES_NOTHING.test(keyword)) findProbed(rest.join(" "), (name) => this.mentions.add(name));
     else this.mention(rest.join(" "));
+    if (keyword === ".save" && /^type=/i.test(rest[0] ?? "") && !card.source.isLibrary)
+      this.hspiceSaves.push(card);
     if (keyword === ".param" || keyword === ".params") {
       for (const [name, value] of rest.map((word) => word.split("="))) {
         this.parameters.set(name.toLowerCase(), this.substitute(value ?? "").replace(/^[{']|[}']$/g, ""));
@@ -67,7 +72,7 @@ export class Commands {
     this.analysis(keyword, card);
   }
 
-  private analysis(keyword: string, card: Card): void {
+  private analysis(keyword: string, card: DeckCard): void {
     if (keyword === ".op") this.asksOperatingPoint = true;
     if (keyword !== ".tran") return;
     const [step, stop] = [1, 2].map((i) => parseValue(this.substitute(card.words[i] ?? "")));

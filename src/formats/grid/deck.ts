@@ -51,6 +51,8 @@ export interface GridDeck {
   readonly shapeTable: ShapeTable;
   /** Line 1 is an element, although a simulator takes it for the title. */
   readonly lacksTitle: boolean;
+  /** Commands that would stop ngspice, and that are written as comments. */
+  readonly hspiceSaves: readonly DeckCard[];
   readonly warnings: string[];
 }
 

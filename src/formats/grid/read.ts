@@ -46,7 +46,7 @@ class GridReader {
       if (include.found !== undefined) return;
       const missing = `${card.source.name}:${card.line}: cannot find ${fromNetlistText(include.request.written)}`;
       this.warnings.push(`${missing}. The grid is solved without it`);
-    } else if (this.commands.take(card, card.source.index === 0)) return;
+    } else if (this.commands.take(card)) return;
     else if (card.start === 0 && card.source.index === 0) this.firstLine = card;
     else if (!/^[rclkvi]/i.test(card.words[0])) {
       const what = NOT_LINEAR[card.words[0][0].toLowerCase()] ?? "not an R, C, L, K, V or I card";
@@ -151,7 +151,7 @@ class GridReader {
     const lacksTitle = this.readFirstLine();
     this.readPostponed();
     const { network, nodeNames, elementNames, cards, shapeTable, commands } = this;
-    const { transient } = commands;
+    const { transient, hspiceSaves } = commands;
     const shapes = shapeTable.shapes(transient ?? NOMINAL_TRANSIENT);
     const grid = {
       network,
@@ -161,7 +161,17 @@ class GridReader {
       operatingPoint: commands.asksOperatingPoint || !transient,
     };
     const warnings = [...files.warnings, ...this.warnings, ...commands.warnings];
-    const deck = { files, grid, nodeNames, elementNames, cards, shapeTable, lacksTitle, warnings };
+    const deck = {
+      files,
+      grid,
+      nodeNames,
+      elementNames,
+      cards,
+      shapeTable,
+      lacksTitle,
+      hspiceSaves,
+      warnings,
+    };
     keepNodes(deck, this.applyMentions());
     return deck;
   }

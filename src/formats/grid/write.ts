@@ -93,15 +93,20 @@ class GridWriter {
   }
 
   async write(output: Output): Promise<void> {
-    const { files, lacksTitle } = this.deck;
+    const { files, lacksTitle, hspiceSaves } = this.deck;
     if (lacksTitle) this.edits.replace(0, 0, 0, `* power grid${files.eol}`);
+    for (const card of hspiceSaves) this.edits.replaceCard(card, card.text.replace(/^(?=.)/gm, "* "));
     for (const kind of ELEMENT_KINDS) this.editOldCards(kind);
     for (const kind of ELEMENT_KINDS) if (this.gap) this.addNewCards(kind, this.gap.file, this.gap.start);
     await writeDeck(files, this.edits, output);
   }
 }
 
-/** Writes the deck with the reduced grid in place of its own. All else is copied byte for byte. */
-export function writeGrid(deck: GridDeck, reduced: ReducedGrid, output: Output): Promise<void> {
-  return new GridWriter(deck, reduced).write(output);
+/** Writes the deck with the reduced grid in place of its own. Returns a warning for each other change. */
+export async function writeGrid(deck: GridDeck, reduced: ReducedGrid, output: Output): Promise<string[]> {
+  await new GridWriter(deck, reduced).write(output);
+  return deck.hspiceSaves.map(
+    ({ source, line }) =>
+      `${source.name}:${line}: this .save stops ngspice, so it is now a comment. For HSPICE, remove its *`,
+  );
 }

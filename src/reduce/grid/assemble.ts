@@ -1,16 +1,11 @@
 import { type ByKind, byKind, type Grid, NONE, type ReducedGrid } from "../../network/grid.js";
 import { type Elements, GROUND, Network } from "../../network/network.js";
 import { Sources, STEADY, steady, type Waveform } from "../../network/waveform.js";
-import { type Burden, type Homes, shareOut } from "./homes.js";
+import { type Burden, groupInto, type Homes, shareOut } from "./homes.js";
 import type { MergedGrid } from "./merge.js";
+import { placeDecaps } from "./place-decaps.js";
 
 const DIGITS = 9;
-
-function groupInto<K>(groups: Map<K, Burden[]>, key: K, burden: Burden): void {
-  const group = groups.get(key);
-  if (group) group.push(burden);
-  else groups.set(key, [burden]);
-}
 
 type Sum = { -readonly [Key in keyof Waveform]: number };
 
@@ -124,29 +119,13 @@ export class Assembly implements ReducedGrid {
     });
   }
 
-  /** One end of each decap is shared out, and the other goes to its first home. `volts` is what moves across them. */
+  /** `volts` is what moves across the decaps. */
   addDecaps(volts: number, homes: Homes, matter: (survivor: number, amperes: number) => boolean): void {
-    const { decaps, edge } = this.merged;
-    const byKey = new Map<string, Burden[]>();
-    for (let index = 0; index < decaps.count; index++) {
-      const burden = { node: decaps.a[index], size: volts * decaps.siemens(index, edge), index };
-      groupInto(byKey, `${decaps.class[index]} ${homes.first(decaps.b[index])}`, burden);
-    }
-    for (const burdens of byKey.values()) {
-      const far = homes.first(decaps.b[burdens[0].index]);
-      const sums = new Map<number, { farads: number; moment: number }>();
-      shareOut(burdens, homes, matter, (survivor, index, share) => {
-        const sum = sums.get(survivor) ?? { farads: 0, moment: 0 };
-        sum.farads += share * decaps.value[index];
-        sum.moment += share * decaps.value[index] * decaps.seconds[index];
-        sums.set(survivor, sum);
-      });
-      for (const [survivor, { farads, moment }] of sums) {
-        if (survivor === far) continue;
-        const inner = moment > 0 ? this.addNode(NONE) : this.node(survivor);
-        if (moment > 0) this.add("resistors", this.node(survivor), inner, moment / farads ** 2);
-        this.add("capacitors", inner, this.node(far), farads);
-      }
+    for (const { near, far, farads, seconds } of placeDecaps(this.merged, volts, homes, matter)) {
+      if (near === far) continue;
+      const inner = seconds > 0 ? this.addNode(NONE) : this.node(near);
+      if (seconds > 0) this.add("resistors", this.node(near), inner, seconds / farads);
+      this.add("capacitors", inner, this.node(far), farads);
     }
   }
 

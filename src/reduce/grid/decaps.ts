@@ -30,7 +30,7 @@ function classify(decaps: Decaps): void {
 }
 
 /** For each node: its only element of these, −1 if it has none, or −2 if it has several. */
-function onlyElements({ a, b, count }: Elements, nodeCount: number): Int32Array {
+export function onlyElements({ a, b, count }: Elements, nodeCount: number): Int32Array {
   const only = new Int32Array(nodeCount).fill(-1);
   for (const ends of [a, b]) {
     for (let i = 0; i < count; i++) if (ends[i] !== GROUND) only[ends[i]] = only[ends[i]] === -1 ? i : -2;

@@ -68,6 +68,12 @@ export interface Burden {
   readonly index: number;
 }
 
+export function groupInto<K>(groups: Map<K, Burden[]>, key: K, burden: Burden): void {
+  const group = groups.get(key);
+  if (group) group.push(burden);
+  else groups.set(key, [burden]);
+}
+
 /**
  * Shares burdens of one kind among the survivors, and gives each survivor its parts. Every survivor that
  * takes any costs an element, so one is used only if the amperes that belong there `matter`.

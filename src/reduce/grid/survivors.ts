@@ -3,6 +3,7 @@ import { NearestSurvivors } from "../../network/nearest-survivor.js";
 import { GROUND } from "../../network/network.js";
 import { STEADY } from "../../network/waveform.js";
 import { coverHotSpots } from "./cover.js";
+import { onlyElements } from "./decaps.js";
 import type { MergedGrid } from "./merge.js";
 import { type EliminationPlan, eliminate, HUB, NEVER } from "./star-mesh.js";
 import type { Survey } from "./survey.js";
@@ -18,6 +19,23 @@ const MOST_WITHOUT_HUBS = 1000;
 const LEAST_DIP = 0.05;
 /** In the order of elimination, doing all the harm that is allowed weighs as much as having this many wires. */
 const WIRES_PER_HARM = 50;
+
+/**
+ * The nodes that must stay, and in a transient those where a package inductor's one resistor lands on the
+ * grid. Without such a node, decaps would move onto the inductor, past the resistor that damps them.
+ */
+function withLandings({ grid, stays, wires, decaps, leader }: MergedGrid): Uint8Array {
+  const chosen = stays.slice();
+  if (!grid.transient || decaps.count === 0) return chosen;
+  const onlyWire = onlyElements(wires, stays.length);
+  const { a, b, count } = grid.network.inductors;
+  for (let i = 0; i < count; i++) {
+    for (const wire of [onlyWire[leader[a[i]]], onlyWire[leader[b[i]]]]) {
+      if (wire >= 0) for (const end of [wires.a[wire], wires.b[wire]]) if (end !== GROUND) chosen[end] = 1;
+    }
+  }
+  return chosen;
+}
 
 /** Chooses the nodes that survive. Each choice is a 1 for each such leader. */
 export class SurvivorChoice {
@@ -38,7 +56,7 @@ export class SurvivorChoice {
       for (let i = 0; i < wires.count; i++) if (ends[i] !== GROUND) this.inMesh[ends[i]] = 1;
     }
     this.isLoaded = loadedNodes(grid);
-    this.fewest = this.covered(stays);
+    this.fewest = this.covered(withLandings(merged));
     this.fewestCount = this.fewest.reduce((count, survives) => count + survives, 0);
   }
 
