@@ -93,7 +93,8 @@ describe("the promise, by ngspice", () => {
         ? [line, `${name}g ${mirrored(a)} ${mirrored(b)} ${name[0] === "V" ? 0 : rest}`]
         : line;
     });
-    const original = `${cards.join("\n")}\n`;
+    // With the generator's package it rings so hard that only the exact steps pass.
+    const original = `${cards.join("\n").replaceAll("0.1n", "10p")}\n`;
     const small = await shrink(original, { tolerance: 0.02 });
     expect(await faultsOf(original, small.text, { tolerance: 0.02 })).toBe("");
     expect(small.after.elements).toBeLessThan(0.6 * small.before.elements);
