@@ -1,6 +1,6 @@
 // Reduces a generated power grid, and prints sizes, errors, time and peak memory.
-//   node bench/grid.js              a million nodes at the operating point
-//   node bench/grid.js 100 tran     100 rails over a .tran, and ngspice's time on both decks if it is installed
+//   node bench/grid.js               a million nodes at the operating point
+//   node bench/grid.js 60 tran 5    60 rails over a .tran at 5%, and ngspice's time on both if it is installed
 import { spawnSync } from "node:child_process";
 import { createWriteStream, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -11,6 +11,7 @@ import { gridLines } from "./generate-grid.js";
 
 const side = Number(process.argv[2] ?? 884);
 const transient = process.argv[3] === "tran";
+const tolerance = Number(process.argv[4] ?? 1) / 100;
 const percent = (share) => `${(100 * share).toPrecision(3)}%`;
 
 function* blocks() {
@@ -35,7 +36,11 @@ try {
   const [input, output] = [join(folder, "grid.sp"), join(folder, "small.sp")];
   await pipeline(blocks, createWriteStream(input));
   const start = process.cpuUsage();
-  const { before, after, grid, seconds, phases } = await reduce(input, { powerGrid: true, output });
+  const { before, after, grid, seconds, phases } = await reduce(input, {
+    powerGrid: true,
+    tolerance,
+    output,
+  });
   const { user, system } = process.cpuUsage(start);
   for (const key of ["nodes", "elements"]) {
     console.log(`${key}: ${before[key]} -> ${after[key]}, ${percent(1 - after[key] / before[key])} removed`);

@@ -170,10 +170,12 @@ export class GridRefinement {
     return this.exact;
   }
 
-  /** The exact steps leave most of a mesh, so they are not even taken beside a much smaller result. */
+  /** An error is worth nothing if the exact steps leave fewer elements. They leave most of a mesh, so a small result is safe. */
   private losesToExactSteps({ grid }: ReducedGrid): boolean {
-    const size = sizeOf(grid);
-    return size > this.merged.wires.count / 10 && size >= sizeOf(this.exactSteps().grid);
+    const elements = elementsIn(countGrid(grid));
+    return (
+      elements > this.merged.wires.count / 10 && elements >= elementsIn(countGrid(this.exactSteps().grid))
+    );
   }
 
   /**
