@@ -17,22 +17,85 @@ function cut(byteLength: number): number {
   return offset;
 }
 
+// Even a view costs as much as a small net's arithmetic. So within `recycling`, short arrays are handed out
+// again from one net to the next.
+const LONGEST_RECYCLED = 160;
+const MOST_OF_A_LENGTH = 96;
+
+/** The arrays of one type, by length, and how many of each length are out in this round. */
+class Shelves<T> {
+  readonly arrays: T[][] = Array.from({ length: LONGEST_RECYCLED + 1 }, () => []);
+  private readonly out = new Int32Array(LONGEST_RECYCLED + 1);
+  private readonly roundOf = new Int32Array(LONGEST_RECYCLED + 1);
+
+  /** The place on the shelf of the next array of this length, or −1 if it is not to be recycled. */
+  next(length: number): number {
+    if (!isRecycling || length > LONGEST_RECYCLED) return -1;
+    if (this.roundOf[length] !== round) {
+      this.roundOf[length] = round;
+      this.out[length] = 0;
+    }
+    return this.out[length] < MOST_OF_A_LENGTH ? this.out[length]++ : -1;
+  }
+}
+
+const floatShelves = new Shelves<Float64Array>();
+const intShelves = new Shelves<Int32Array>();
+const byteShelves = new Shelves<Uint8Array>();
+let isRecycling = false;
+let round = 0;
+
+/** Runs `work`, after which no array that it got from `floats`, `ints` or `bytes` may be used. */
+export function recycling(work: () => void): void {
+  isRecycling = true;
+  round++;
+  try {
+    work();
+  } finally {
+    isRecycling = false;
+  }
+}
+
 export function floats(length: number): Float64Array {
-  if (length * 8 > LARGEST_CUT) return new Float64Array(length);
-  const offset = cut(length * 8);
-  return new Float64Array(slab, offset, length);
+  const place = floatShelves.next(length);
+  if (place < 0) {
+    if (length * 8 > LARGEST_CUT) return new Float64Array(length);
+    const offset = cut(length * 8);
+    return new Float64Array(slab, offset, length);
+  }
+  const shelf = floatShelves.arrays[length];
+  if (place === shelf.length) shelf.push(new Float64Array(length));
+  const array = shelf[place];
+  for (let i = 0; i < length; i++) array[i] = 0;
+  return array;
 }
 
 export function ints(length: number): Int32Array {
-  if (length * 4 > LARGEST_CUT) return new Int32Array(length);
-  const offset = cut(length * 4);
-  return new Int32Array(slab, offset, length);
+  const place = intShelves.next(length);
+  if (place < 0) {
+    if (length * 4 > LARGEST_CUT) return new Int32Array(length);
+    const offset = cut(length * 4);
+    return new Int32Array(slab, offset, length);
+  }
+  const shelf = intShelves.arrays[length];
+  if (place === shelf.length) shelf.push(new Int32Array(length));
+  const array = shelf[place];
+  for (let i = 0; i < length; i++) array[i] = 0;
+  return array;
 }
 
 export function bytes(length: number): Uint8Array {
-  if (length > LARGEST_CUT) return new Uint8Array(length);
-  const offset = cut(length);
-  return new Uint8Array(slab, offset, length);
+  const place = byteShelves.next(length);
+  if (place < 0) {
+    if (length > LARGEST_CUT) return new Uint8Array(length);
+    const offset = cut(length);
+    return new Uint8Array(slab, offset, length);
+  }
+  const shelf = byteShelves.arrays[length];
+  if (place === shelf.length) shelf.push(new Uint8Array(length));
+  const array = shelf[place];
+  for (let i = 0; i < length; i++) array[i] = 0;
+  return array;
 }
 
 /** 0, 1, …, length − 1 */

@@ -6,22 +6,24 @@ import { usedNodes } from "../network/nets.js";
 import { GROUND, type Network, PIN } from "../network/network.js";
 import { isSetByHand, type Settings } from "../settings.js";
 import { Checker } from "../verify/measure.js";
+import { triesEveryDriver } from "../verify/rc-sweep.js";
 import type { ReducedCircuit } from "./assembly.js";
 import { reduceNetByNet } from "./net-by-net.js";
 
-/** Shares of the tolerance: what each round aims at, and what passes, with room for what lies between samples. */
-const AIM = 0.8;
+/** The share of the tolerance that passes, with room for what lies between samples; and of that, the aim. */
 const PASS = 0.92;
-const MOST_ROUNDS = 10;
+const AIM = 0.87;
+const FULL_CHECKS = 3;
+const MOST_ROUNDS = 12;
 /** For all rounds together: a larger circuit gets fewer, and one that would get too few gets none. */
 const WORK = 100_000;
 const FEWEST_ROUNDS = 3;
+/** For settling, if that takes longer. */
+const SPARE_ROUNDS = 2;
 const FIRST_LEEWAY = 6;
 const MOST_LEEWAY = 100;
 /** The least share of the result that must be able to go. */
 const WORTHWHILE = 0.04;
-/** A round that passes with less gain than this is the last. */
-const LEAST_GAIN = 0.005;
 
 /** Couplings beyond the first between two nets, and the inner nodes that hold couplings. */
 function removable({ reduction: { network }, netOf, verdicts }: ReducedCircuit): number {
@@ -37,66 +39,124 @@ function removable({ reduction: { network }, netOf, verdicts }: ReducedCircuit):
   return holders.capacitors.count - pairs.size + inner;
 }
 
-/** The elements, weighted up where a net has many pins, since the check drives it from many. */
+/**
+ * The elements, weighted up where a net has many pins, since the check drives it from each. Infinite if it
+ * would not: leeway could then hide behind a driver that it skips.
+ */
 function workOf(circuit: Network, { netOf, verdicts }: ReducedCircuit): number {
-  const pins = new Int32Array(verdicts.length);
-  for (let node = 0; node < circuit.nodeCount; node++) pins[netOf[node]] += circuit.role[node] & PIN;
-  return circuit.elementCount * Math.min(4, 1 + pins.reduce((x, y) => Math.max(x, y), 0) / 50);
+  const { elementCount, nodeCount, role } = circuit;
+  const [pins, nodes] = [new Int32Array(verdicts.length), new Int32Array(verdicts.length)];
+  for (let node = 0; node < nodeCount; node++) {
+    pins[netOf[node]] += role[node] & PIN;
+    nodes[netOf[node]]++;
+  }
+  if (!pins.every((count, net) => triesEveryDriver(elementCount, count, nodes[net])))
+    return Number.POSITIVE_INFINITY;
+  return elementCount * Math.min(4, 1 + pins.reduce((x, y) => Math.max(x, y), 0) / 50);
 }
 
-/** The smallest result that passes the full check, or else `safe`. */
+interface Round {
+  readonly leeway: Float32Array;
+  readonly result: ReducedCircuit;
+  readonly size: number;
+}
+
+class Emboldening {
+  private readonly checker: Checker;
+
+  constructor(
+    private readonly circuit: Network,
+    private readonly safe: ReducedCircuit,
+    private readonly settings: Settings,
+  ) {
+    this.checker = new Checker(circuit, settings);
+  }
+
+  private async reduce(leeway: Float32Array): Promise<Round> {
+    const { circuit, safe, settings } = this;
+    const byNode = Float32Array.from(safe.netOf.subarray(0, circuit.nodeCount), (net) => leeway[net]);
+    const [result] = await reduceNetByNet([circuit], settings, 1, byNode);
+    return { leeway, result, size: sizeOf(result.reduction.network) };
+  }
+
+  /** For each net, its error over what would pass; and the errors themselves. */
+  private measure(
+    { leeway, result }: Round,
+    isTopOnly: boolean,
+  ): { excess: Float64Array; errors: Float64Array } {
+    const { errors, faults } = this.checker.measure(result.reduction, {
+      limit: Number.POSITIVE_INFINITY,
+      isGlance: isTopOnly,
+      isTopOnly,
+    });
+    // A net without leeway keeps the promise by the bound, which needs no further margin.
+    const excess = errors.map(
+      (error, net) => error / ((leeway[net] > 1 ? PASS : 1) * this.settings.tolerance),
+    );
+    for (const { net } of faults) excess[Math.max(net, 0)] = Number.POSITIVE_INFINITY;
+    return {
+      excess: excess.map((share) => (Number.isNaN(share) ? Number.POSITIVE_INFINITY : share)),
+      errors,
+    };
+  }
+
+  /** Steers by glances at the top frequency. Returns the smallest round that passed one, or else the last. */
+  async steer(rounds: number): Promise<Round> {
+    let leeway = new Float32Array(this.safe.verdicts.length).fill(FIRST_LEEWAY);
+    // The least leeway with which each net has failed.
+    const unsafe = new Float32Array(leeway.length).fill(Number.POSITIVE_INFINITY);
+    let best: Round | undefined;
+    for (let turn = 1; ; turn++) {
+      const round = await this.reduce(leeway);
+      const { excess } = this.measure(round, true);
+      const passes = excess.every((share) => share <= 1);
+      if (passes && round.size < (best?.size ?? Number.POSITIVE_INFINITY)) best = round;
+      // The last rounds only back off, so that they settle.
+      const isSettling = turn > 0.55 * rounds;
+      leeway = leeway.map((factor, net) => {
+        if (excess[net] > 1) unsafe[net] = factor;
+        if (excess[net] > 1 || isSettling) return backedOff(factor, excess[net]);
+        const bolder = factor * Math.max(1, Math.min(FIRST_LEEWAY, AIM / excess[net]));
+        return Math.min(bolder, Math.sqrt(factor * unsafe[net]), MOST_LEEWAY);
+      });
+      if (turn === rounds + SPARE_ROUNDS || leeway.every((factor, net) => factor === round.leeway[net]))
+        return best ?? round;
+    }
+  }
+
+  /** The round, or one with less leeway, once it has passed the full check. */
+  async confirm(first: Round): Promise<ReducedCircuit | undefined> {
+    const sizeToBeat = sizeOf(this.safe.reduction.network);
+    for (let round = first, turn = 1; round.size < sizeToBeat; turn++) {
+      const { excess, errors } = this.measure(round, false);
+      if (excess.every((share) => share <= 1)) {
+        const verdicts = round.result.verdicts.map((verdict, net) => ({ ...verdict, error: errors[net] }));
+        return { ...round.result, verdicts };
+      }
+      if (turn === FULL_CHECKS) break;
+      // Each of these is costly, so they back off twice as far.
+      round = await this.reduce(
+        round.leeway.map((factor, net) => backedOff(backedOff(factor, excess[net]), excess[net])),
+      );
+    }
+    return undefined;
+  }
+}
+
+function backedOff(leeway: number, excess: number): number {
+  return excess > 1 ? Math.max(1, leeway * Math.min(0.7, AIM / excess)) : leeway;
+}
+
+/** A result that passes the full check and is smaller than `safe`, or else `safe`. */
 export async function embolden(
   circuit: Network,
   safe: ReducedCircuit,
   settings: Settings,
 ): Promise<ReducedCircuit> {
-  const rounds = Math.min(MOST_ROUNDS, Math.floor(WORK / workOf(circuit, safe)));
   const applies = (settings.method === "auto" || settings.method === "coupling") && !isSetByHand(settings);
-  let sizeToBeat = sizeOf(safe.reduction.network);
-  if (!applies || rounds < FEWEST_ROUNDS || removable(safe) <= WORTHWHILE * sizeToBeat) return safe;
-  const { tolerance } = settings;
-  const checker = new Checker(circuit, settings);
-  const leeway = new Float32Array(safe.verdicts.length).fill(FIRST_LEEWAY);
-  // The least leeway with which each net has failed.
-  const unsafe = new Float32Array(leeway.length).fill(Number.POSITIVE_INFINITY);
-  let best = safe;
-  for (let round = 0; round < rounds; round++) {
-    const byNode = Float32Array.from(safe.netOf.subarray(0, circuit.nodeCount), (net) => leeway[net]);
-    const [result] = await reduceNetByNet([circuit], settings, 1, byNode);
-    const { errors, faults } = checker.measure(result.reduction);
-    const size = sizeOf(result.reduction.network);
-    // A net without leeway keeps the promise by the bound, which needs no further margin.
-    const fails = (error: number, net: number): boolean =>
-      !(error <= (leeway[net] > 1 ? PASS : 1) * tolerance);
-    const passes = faults.length === 0 && !errors.some(fails);
-    const hasStalled = passes && size > (1 - LEAST_GAIN) * sizeToBeat;
-    if (passes && size < sizeToBeat) {
-      best = {
-        ...result,
-        verdicts: result.verdicts.map((verdict, net) => ({ ...verdict, error: errors[net] })),
-      };
-      sizeToBeat = size;
-    }
-    // The last rounds only back off, so that they settle.
-    const isSettling = round >= 0.55 * rounds;
-    if (hasStalled || (isSettling && (passes || size >= sizeToBeat))) break;
-    const last = leeway.slice();
-    errors.forEach((error, net) => {
-      const room = (AIM * tolerance) / error || 0;
-      if (fails(error, net)) {
-        unsafe[net] = leeway[net];
-        leeway[net] *= Math.min(isSettling ? 0.6 : 0.8, room);
-      } else if (!isSettling && room > 1) {
-        leeway[net] = Math.min(
-          leeway[net] * Math.min(FIRST_LEEWAY, room),
-          Math.sqrt(leeway[net] * unsafe[net]),
-        );
-      }
-    });
-    for (const { net } of faults) if (net >= 0) leeway[net] = unsafe[net] = 1;
-    for (let net = 0; net < leeway.length; net++)
-      leeway[net] = Math.max(1, Math.min(MOST_LEEWAY, leeway[net]));
-    if (leeway.every((factor, net) => factor === last[net])) break;
-  }
-  return best;
+  if (!applies || circuit.elementCount > WORK) return safe;
+  const rounds = Math.min(MOST_ROUNDS, Math.floor(WORK / workOf(circuit, safe)));
+  if (rounds < FEWEST_ROUNDS || removable(safe) <= WORTHWHILE * sizeOf(safe.reduction.network)) return safe;
+  const emboldening = new Emboldening(circuit, safe, settings);
+  return (await emboldening.confirm(await emboldening.steer(rounds))) ?? safe;
 }

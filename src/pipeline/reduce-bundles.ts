@@ -5,7 +5,7 @@ import { unpack } from "../network/batch.js";
 import { sizeOf } from "../network/counts.js";
 import { type Groups, IS_FROZEN, IS_INDUCTIVE, splitIntoGroups } from "../network/groups.js";
 import { findNets, joinEnds, numberSets, usedNodes } from "../network/nets.js";
-import { type Network, PIN } from "../network/network.js";
+import { GROUND, type Network, PIN } from "../network/network.js";
 import { denseCoupling } from "../reduce/dense-coupling.js";
 import type { Settings } from "../settings.js";
 import { graft, numbering, type ReducedCircuit, withNewNodes } from "./assembly.js";
@@ -21,10 +21,13 @@ interface Census {
   readonly nets: Set<number>;
 }
 
-/** The bundles of several nets that have kept more inner nodes than they have pins. */
+/** The bundles of several nets that have kept more nodes along their wires than they have pins. */
 function findCandidates({ reduction, netOf }: ReducedCircuit, bundleOf: Int32Array): number[] {
   const { network } = reduction;
   const used = usedNodes(network);
+  const degree = new Int32Array(network.nodeCount);
+  const { a, b, count } = network.resistors;
+  for (let i = 0; i < count; i++) for (const node of [a[i], b[i]]) if (node !== GROUND) degree[node]++;
   const found = new Map<number, Census>();
   for (let node = 0; node < network.nodeCount; node++) {
     if (!used[node]) continue;
@@ -32,10 +35,10 @@ function findCandidates({ reduction, netOf }: ReducedCircuit, bundleOf: Int32Arr
     found.set(bundleOf[node], census);
     if (census.nets.size <= MOST_NETS) census.nets.add(netOf[node]);
     if (network.role[node] & PIN) census.pins++;
-    else census.inner++;
+    else if (degree[node] <= 2) census.inner++;
   }
   const suits = ({ pins, inner, nets }: Census): boolean =>
-    nets.size > 1 && nets.size <= MOST_NETS && inner >= Math.max(FEWEST_INNER_NODES, pins / 2);
+    nets.size > 1 && nets.size <= MOST_NETS && inner >= Math.max(FEWEST_INNER_NODES, pins);
   return [...found].filter(([, census]) => suits(census)).map(([bundle]) => bundle);
 }
 

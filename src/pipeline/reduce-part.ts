@@ -1,4 +1,4 @@
-import { bytes, floats, ints } from "../math/arrays.js";
+import { bytes, floats, ints, recycling } from "../math/arrays.js";
 import { BatchBuilder, type Corners } from "../network/batch.js";
 import { sizeOf } from "../network/counts.js";
 import { type CouplingTable, isGrounded } from "../network/couplings.js";
@@ -176,7 +176,7 @@ export function reducePart(part: Part, table: CouplingTable, settings: Settings)
   const labels = [""];
   const labelOf = (text = ""): number =>
     labels.includes(text) ? labels.indexOf(text) : labels.push(text) - 1;
-  for (let index = 0; index < count; index++) {
+  const reduceAt = (index: number): void => {
     const traits = table.traits[part.groupBase + index];
     const view = viewOf(part, index, table);
     const settled = settle(view, table, table.leeway[part.groupBase + index]);
@@ -196,6 +196,7 @@ export function reducePart(part: Part, table: CouplingTable, settings: Settings)
     errorAlone[index] = result.errorAlone;
     method[index] = labelOf(onlyGrounds ? "coupling" : result.method);
     reason[index] = labelOf(result.leftAlone);
-  }
+  };
+  for (let index = 0; index < count; index++) recycling(() => reduceAt(index));
   return { batch: builder.build(), map, error, errorAlone, method, reason, labels };
 }

@@ -1,5 +1,5 @@
 import { UsageError } from "../errors.js";
-import { bytes, floats } from "../math/arrays.js";
+import { bytes, floats, recycling } from "../math/arrays.js";
 import { type CouplingTable, MAY_GROUND } from "../network/couplings.js";
 import type { Ends } from "../network/ends.js";
 import { IS_FROZEN, IS_INDUCTIVE, isFloating } from "../network/groups.js";
@@ -138,6 +138,7 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
 export function surveyPart(part: Part, table: CouplingTable, settings: Settings): void {
   for (let index = 0; index < part.batch.count; index++) {
     const group = part.groupBase + index;
-    if (table.firstEnd[group + 1] > table.firstEnd[group]) surveyGroup(part, index, table, settings);
+    if (table.firstEnd[group + 1] > table.firstEnd[group])
+      recycling(() => surveyGroup(part, index, table, settings));
   }
 }

@@ -32,17 +32,22 @@ function thinned(net: CoupledNet, stage: Stage, boldness: number, settings: Sett
   return hasLoops(net) && ohms + share > 0 ? apply(sparsify, net, stage, boldness, settings) : stage;
 }
 
+/** On a mesh of more elements, gathering first only repeats the work of eliminating first. */
+const LARGE_MESH = 200_000;
+
 /** Linear in the net's size on a tree, where only SPICE has a use for elimination's triangles. */
 const gathering: Recipe = {
   name: "gather",
   attempt(net, boldness, settings) {
-    const stage = net.skeleton(net.place(boldness), boldness, true);
-    if (settings.forTimer && !hasLoops(net)) return stage;
-    const eliminates = hasLoops(net) || innerNodes(stage.network).all > 0;
-    return eliminates
-      ? thinned(net, apply(elimination, net, stage, boldness, settings), boldness, settings)
-      : stage;
+    const { ohms, share } = settings.rTolerance;
+    const stage = net.skeleton(net.place(boldness, ohms), boldness, true);
+    if (!hasLoops(net) && (settings.forTimer || innerNodes(stage.network).all === 0)) return stage;
+    // Contraction has spent the ohms of the tolerance.
+    const rest = { ...settings, rTolerance: { ohms: 0, share } };
+    return thinned(net, apply(elimination, net, stage, boldness, rest), boldness, rest);
   },
+  suits: (net, _best, { forTimer }) =>
+    forTimer || !hasLoops(net) || net.corners[0].elementCount <= LARGE_MESH,
 };
 
 /** A mesh method, with the capacitors gathered after it. */
@@ -62,7 +67,9 @@ const lines: Recipe = {
   name: twoPort.name,
   attempt: (net, boldness, settings) => apply(twoPort, net, net.place(boldness), boldness, settings),
   suits: (net, best) =>
-    net.corners.length === 1 && innerNodes(best?.network ?? net.corners[0]).alongWires > 0,
+    net.corners.length === 1 &&
+    (best !== undefined || !hasLoops(net)) &&
+    innerNodes(best?.network ?? net.corners[0]).alongWires > 0,
 };
 
 /** Blocks can do better than elimination only where it has left more inner nodes than kept ones. */

@@ -87,8 +87,7 @@ export class CoupledNet {
   readonly corners: Corners;
   readonly terrain: Terrain;
   private readonly locked: Uint8Array | undefined;
-  private readonly radius: number;
-  private readonly mayContract: boolean;
+  private readonly leastOhms: number;
   private placer: CouplingPlacer | undefined;
 
   constructor(
@@ -102,17 +101,17 @@ export class CoupledNet {
     this.locked = locked;
     this.corners = withLoads(merged, ends, ends.node, locked);
     this.terrain = new Terrain(envelopeOf(this.corners), topOmega(settings));
-    this.radius = SHORT_OHMS + (settings.method === "auto" ? 0.499 * settings.rTolerance.ohms : 0);
     const { value, count } = this.terrain.network.resistors;
     let least = Number.POSITIVE_INFINITY;
     for (let i = 0; i < count; i++) least = Math.min(least, value[i]);
-    this.mayContract = least <= this.radius;
+    this.leastOhms = least;
   }
 
-  /** Contracts shorts and what --r-tolerance allows, then places the couplings. */
-  place(boldness: number): Stage {
+  /** Contracts shorts, and what is within `ohms` between any two pins, then places the couplings. */
+  place(boldness: number, ohms = 0): Stage {
     const grantShare = Math.min(1, boldness / this.settings.tolerance);
-    const clusters = this.mayContract ? this.contracted(boldness, grantShare) : undefined;
+    const radius = SHORT_OHMS + 0.499 * ohms;
+    const clusters = this.leastOhms <= radius ? this.contracted(radius, boldness, grantShare) : undefined;
     const { corners, terrain, ends } = clusters ?? this;
     const map = clusters?.map ?? unreduced(corners[0]).map;
     if (ends.count === 0) {
@@ -128,6 +127,7 @@ export class CoupledNet {
   }
 
   private contracted(
+    most: number,
     boldness: number,
     grantShare: number,
   ): { corners: Corners; terrain: Terrain; ends: LiveEnds; map: Int32Array } | undefined {
@@ -139,8 +139,8 @@ export class CoupledNet {
     const stays = locked ? locked.slice() : bytes(slack.length);
     for (let k = 0; k < ends.count; k++) stays[ends.node[k]] |= ends.pinned[k];
     // Contraction adds up round a loop, so a mesh gets what the check on its resistances lets through.
-    const radius = Math.max(SHORT_OHMS, this.radius * (terrain.tree.chords.length > 0 ? grantShare : 1));
-    const found = findClusters(terrain, radius, slack, stays, this.radius > SHORT_OHMS);
+    const radius = Math.max(SHORT_OHMS, most * (terrain.tree.chords.length > 0 ? grantShare : 1));
+    const found = findClusters(terrain, radius, slack, stays, most > SHORT_OHMS);
     if (!found) return undefined;
     const corners = contract(this.corners, terrain.tree, found).map(mergeParallels);
     const moved = { ...ends, node: mapped(ends.node.subarray(0, ends.count), found.map) };

@@ -81,6 +81,22 @@ export class Columns {
     return column;
   }
 
+  /** Whether every node follows each of these drivers as closely as on a short net. */
+  showShortNet(drivers: readonly number[], { order, size }: Tree): boolean {
+    const n = this.nodeCount;
+    const columns = drivers.map((driver) => this.of(driver));
+    const isShort = columns.every((z, turn) => {
+      const driver = drivers[turn];
+      const most = (SHORT_NET ** 2 / (1 + SHORT_NET ** 2)) * (z[driver] ** 2 + z[n + driver] ** 2);
+      for (let i = 0; i < size; i++) {
+        if ((z[order[i]] - z[driver]) ** 2 + (z[n + order[i]] - z[n + driver]) ** 2 > most) return false;
+      }
+      return true;
+    });
+    this.release();
+    return isShort;
+  }
+
   /** Lets go of what is too large to keep for the next attempt. */
   release(): void {
     if (this.impedance.cost > LARGEST_KEPT_FACTOR) this.solver = undefined;

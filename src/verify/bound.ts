@@ -116,8 +116,12 @@ export class Bound {
   ) {
     const impedance = impedanceOf(network, tree);
     this.sampling = sample(network, tree, impedance.cost, topOmega);
-    for (const omega of this.sampling.omegas)
-      this.columns.push(new Columns(impedance, omega, network.nodeCount));
+    for (const omega of this.sampling.omegas) {
+      const columns = new Columns(impedance, omega, network.nodeCount);
+      this.columns.push(columns);
+      // A mesh is much faster than its spanning tree, from which the frequencies were chosen.
+      if (tree.chords.length > 0 && columns.showShortNet(this.sampling.drivers, tree)) break;
+    }
     this.reserved = floats(network.nodeCount);
     const { count, node, farads, granted, grounded } = exposure;
     for (let k = 0; k < count; k++) this.reserved[node[k]] += Math.abs(farads[k]) * granted[k];
@@ -132,7 +136,7 @@ export class Bound {
     const verdict = { error: 0, errorAlone: 0, used: floats(this.exposure.count), mostUsed: 0 };
     const moves = this.movesTo(target);
     const { omegas, drivers, margin } = this.sampling;
-    for (let f = 0; f < omegas.length && verdict.error * margin <= limit; f++) {
+    for (let f = 0; f < this.columns.length && verdict.error * margin <= limit; f++) {
       const before = this.columns[f];
       const after = impedance ? new Columns(impedance, omegas[f], network.nodeCount) : before;
       const trial = { omega: omegas[f], before, after, map, moves, verdict };

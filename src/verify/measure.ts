@@ -53,7 +53,7 @@ export class Checker {
     if (faults.length === 0 || limit === Number.POSITIVE_INFINITY) {
       const isInductive = findInductive(pair);
       const suspects = suspectsIn(drifts);
-      sweepRcNets({ pair, topOmega: topOmega(settings), isInductive, suspects, worst: fromRc, limit });
+      sweepRcNets({ pair, topOmega: topOmega(settings), isInductive, suspects, worst: fromRc, ...scrutiny });
       for (const zone of findZones(pair, isInductive, topOmega(settings))) {
         if (Math.max(fromRc.peak, fromZones.peak) <= limit)
           this.checkOf(zone).sweep(pair, fromZones, scrutiny);

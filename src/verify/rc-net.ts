@@ -17,7 +17,8 @@ export type Waves = readonly [Float64Array, Float64Array];
 export interface Plan {
   /** The sampled drivers of each watched net, as places among its pins. None if it is not an RC net. */
   readonly drivers: readonly (readonly number[])[];
-  /** How many of them, at most, drive it as an aggressor. */
+  /** The drivers of each net as an aggressor, and how many of those a victim follows to its pins. */
+  readonly candidates: readonly (readonly number[])[];
   readonly aggressorDrivers: number;
   /** The work that a net may spend at one frequency, for each unit of its size. */
   readonly effort: number;
@@ -28,6 +29,25 @@ interface Half {
   readonly system: System;
   readonly rows: Int32Array;
   readonly aggressorOf: Int32Array;
+}
+
+/** `count` candidates, by their charges before and after: the first two, then by turns the most changed and the largest. */
+function pickWorst(charge: Float64Array, count: number): number[] {
+  const chosen = [0, 1];
+  while (chosen.length < count) {
+    const share = chosen.length % 2 === 0 || chosen.length > 5 ? 1 : 0;
+    let best = -1;
+    let most = -1;
+    for (let at = 0; at < charge.length; at += 4) {
+      const size =
+        (charge[at] - share * charge[at + 2]) ** 2 + (charge[at + 1] - share * charge[at + 3]) ** 2;
+      if (size <= most || chosen.includes(at / 4)) continue;
+      best = at / 4;
+      most = size;
+    }
+    chosen.push(best);
+  }
+  return chosen;
 }
 
 /** The matrices of an RC net on both sides, and who disturbs it. */
@@ -65,7 +85,7 @@ export class RcNet {
 
   /** The net under ideal sources, and the furthest that any node strays from its source's volt. */
   drive(omega: number): { waves: Waves; lag: number } {
-    const drivers = this.plan.drivers[this.net].slice(0, this.plan.aggressorDrivers);
+    const drivers = this.plan.candidates[this.net];
     const factors = this.factorsAt(omega);
     let lag = 0;
     const [original, reduced] = this.halves.map(({ side, system, rows }, half) => {
@@ -103,13 +123,14 @@ export class RcNet {
     const mayDrive = bytes(pins.length);
     for (const place of reference.drivers(net)) mayDrive[place] = 1;
     const factors = this.factorsAt(omega);
+    const followed = this.worstCandidates(wavesOf);
     const [original, reduced] = this.halves.map(
       (half, index): VictimSide => ({
         system: half.system,
         rows: half.rows,
         aggressorOf: half.aggressorOf,
         factor: factors[index],
-        currents: this.currents(half, omega, (aggressor) => wavesOf(aggressor)[index]),
+        currents: this.currents(half, omega, followed, (aggressor) => wavesOf(aggressor)[index]),
       }),
     );
     const chosen = [...plan.drivers[net], ...suspects.map((pin) => pins.indexOf(pin))];
@@ -132,13 +153,46 @@ export class RcNet {
   }
 
   private addAggressor(key: number): number {
-    const slots = key <= HUB ? 1 : Math.min(this.plan.drivers[key].length, this.plan.aggressorDrivers);
+    const slots = key <= HUB ? 1 : Math.min(this.plan.candidates[key].length, this.plan.aggressorDrivers);
     if (slots === 0) return -1;
     this.firstSlot.push(this.firstSlot[this.aggressors.length] + slots);
     return this.aggressors.push(key) - 1;
   }
 
-  private currents(half: Half, omega: number, wavesOf: (net: number) => Float64Array): Float64Array {
+  /**
+   * For each aggressor with more candidates than slots, those to follow: those that change the charge it sends
+   * most, as a driver beside a coupling that has moved does, and those that send most, which is what this
+   * net's own changes act on.
+   */
+  private worstCandidates(wavesOf: (net: number) => Waves): (number[] | undefined)[] {
+    const { aggressors, plan } = this;
+    // For each candidate, the charge in the original and in the reduction: re, im, re, im.
+    const charges = aggressors.map((key) =>
+      key > HUB && plan.candidates[key].length > plan.aggressorDrivers
+        ? floats(4 * plan.candidates[key].length)
+        : undefined,
+    );
+    this.halves.forEach(({ side, system, aggressorOf }, half) => {
+      for (let inlet = 0; inlet < aggressorOf.length; inlet++) {
+        const charge = aggressorOf[inlet] < 0 ? undefined : charges[aggressorOf[inlet]];
+        if (!charge) continue;
+        const waves = wavesOf(aggressors[aggressorOf[inlet]])[half];
+        let from = (charge.length / 2) * side.circuit.rankOf(system.inlets.b[inlet]);
+        for (let at = 2 * half; at < charge.length; at += 4) {
+          charge[at] += system.inlets.value[inlet] * waves[from++];
+          charge[at + 1] += system.inlets.value[inlet] * waves[from++];
+        }
+      }
+    });
+    return charges.map((charge) => charge && pickWorst(charge, plan.aggressorDrivers));
+  }
+
+  private currents(
+    half: Half,
+    omega: number,
+    followed: readonly (number[] | undefined)[],
+    wavesOf: (net: number) => Float64Array,
+  ): Float64Array {
     const { side, system, aggressorOf } = half;
     const { firstSlot, aggressors } = this;
     const lengthOf = (index: number): number =>
@@ -157,10 +211,13 @@ export class RcNet {
         continue;
       }
       const length = lengthOf(index);
-      const from = length * side.circuit.rankOf(system.inlets.b[inlet]);
+      const chosen = followed[index];
+      const row =
+        2 * this.plan.candidates[aggressors[index]].length * side.circuit.rankOf(system.inlets.b[inlet]);
       for (let k = 0; k < length; k += 2) {
-        currents[at + k] = -siemens * waves[from + k + 1];
-        currents[at + k + 1] = siemens * waves[from + k];
+        const from = row + (chosen ? 2 * chosen[k >> 1] : k);
+        currents[at + k] = -siemens * waves[from + 1];
+        currents[at + k + 1] = siemens * waves[from];
       }
     }
     return currents;

@@ -27,6 +27,13 @@ export interface RcSweep {
   readonly worst: Worst;
   /** The sweep may end once an error exceeds this. */
   readonly limit: number;
+  /** Whether to look at the top frequency alone. */
+  readonly isTopOnly?: boolean;
+}
+
+/** Whether a net, in a network of so many elements, disturbs its neighbours from each of its drivers in turn. */
+export function triesEveryDriver(elements: number, drivers: number, nodes: number): boolean {
+  return elements <= BUDGET / 50 && drivers * nodes <= BUDGET;
 }
 
 function planFor({ pair, topOmega, isInductive }: RcSweep): Plan {
@@ -38,7 +45,15 @@ function planFor({ pair, topOmega, isInductive }: RcSweep): Plan {
       ? []
       : spreadOut(reference, net, reference.drivers(net), limit, topOmega),
   );
-  return { drivers, effort, aggressorDrivers: affordable(effort, 16, 4, 12) };
+  const aggressorDrivers = affordable(effort, 16, 4, 8);
+  const candidates = drivers.map((sampled, net) => {
+    const all = reference.drivers(net);
+    const nodes = pair.original.circuit.netSize[pair.original.nets[net]];
+    const triesAll =
+      sampled.length > 0 && triesEveryDriver(reference.network.elementCount, all.length, nodes);
+    return triesAll ? [...new Set([...sampled, ...all])] : sampled.slice(0, aggressorDrivers);
+  });
+  return { drivers, effort, candidates, aggressorDrivers };
 }
 
 /** Checks the RC nets against their own drivers and their RC neighbours, from the top frequency down. */
@@ -58,7 +73,7 @@ export function sweepRcNets(sweep: RcSweep): void {
     const omega = (topOmega * steps[turn % steps.length]) / 10 ** Math.floor(turn / steps.length);
     const { slow, mayResonate } = checkAt(sweep, omega, victims, open);
     if (turn === 0 && mayResonate) steps = FINE_STEPS;
-    victims = slow;
+    victims = sweep.isTopOnly ? [] : slow;
   }
 }
 

@@ -25,6 +25,8 @@ export interface Scrutiny {
   readonly limit: number;
   /** Whether to try inductive nets only at a few telling frequencies: enough to steer a search, not to pass a result. */
   readonly isGlance: boolean;
+  /** Whether to try RC nets at the top frequency alone, likewise. */
+  readonly isTopOnly?: boolean;
 }
 
 function setupsOf(weaknesses: readonly number[]): Setup[] {

@@ -31,7 +31,8 @@ function randomCircuit(random: Random, loops: number) {
       const far = pick(nets * nodes);
       if (random() < 0.7 && far !== first + i) network.capacitors.add(first + i, far, around(around(1e-16)));
     }
-    for (let i = 0; i < loops; i++) network.resistors.add(first + pick(nodes), first + pick(nodes), around(ohms));
+    for (let i = 0; i < loops; i++)
+      network.resistors.add(first + pick(nodes), first + pick(nodes), around(ohms));
     for (let i = pick(6); i >= 0; i--) network.role[first + pick(nodes)] = PIN;
   }
   return network;
@@ -43,23 +44,26 @@ test.each([
   ["trees", 0, true],
   ["meshes for a timer", 3, true],
   ["meshes", 8, false],
-])("random coupled %s keep the promise, by a dense solver and by the full check", async (_, loops, forTimer) => {
-  const sizes = [0, 0];
-  const property = fc.asyncProperty(fc.nat(), async (seed) => {
-    const random = seeded(seed);
-    const original = randomCircuit(random, loops);
-    const settings = { ...DEFAULT_SETTINGS, forTimer, tolerance: [0.002, 0.01, 0.05][seed % 3] };
-    const [{ reduction }] = await (forTimer ? reduceNetByNet : reduceCircuits)([original], settings, 1);
-    const { errors, faults } = measure(original, reduction, settings);
-    expect(faults).toEqual([]);
-    const sampled = errorsAtRandom(original, reduction.network, settings.fmax, 6, random);
-    expect(Math.max(...errors, ...sampled)).toBeLessThanOrEqual(settings.tolerance);
-    sizes[0] += original.elementCount;
-    sizes[1] += reduction.network.elementCount;
-  });
-  await fc.assert(property, { seed: 7, numRuns: RUNS, endOnFailure: true });
-  expect(sizes[1]).toBeLessThan(0.85 * sizes[0]);
-});
+])(
+  "random coupled %s keep the promise, by a dense solver and by the full check",
+  async (_, loops, forTimer) => {
+    const sizes = [0, 0];
+    const property = fc.asyncProperty(fc.nat(), async (seed) => {
+      const random = seeded(seed);
+      const original = randomCircuit(random, loops);
+      const settings = { ...DEFAULT_SETTINGS, forTimer, tolerance: [0.002, 0.01, 0.05][seed % 3] };
+      const [{ reduction }] = await (forTimer ? reduceNetByNet : reduceCircuits)([original], settings, 1);
+      const { errors, faults } = measure(original, reduction, settings);
+      expect(faults).toEqual([]);
+      const sampled = errorsAtRandom(original, reduction.network, settings.fmax, 6, random);
+      expect(Math.max(...errors, ...sampled)).toBeLessThanOrEqual(settings.tolerance);
+      sizes[0] += original.elementCount;
+      sizes[1] += reduction.network.elementCount;
+    });
+    await fc.assert(property, { seed: 7, numRuns: RUNS, endOnFailure: true });
+    expect(sizes[1]).toBeLessThan(0.85 * sizes[0]);
+  },
+);
 
 test("the error that reduce reports for a net is no less than what verify measures", async () => {
   const output = join(folderWith(), "small.spef");
@@ -68,7 +72,8 @@ test("the error that reduce reports for a net is no less than what verify measur
   expect(measured.ok).toBe(true);
   expect(measured.after).toEqual(reported.after);
   const claims = new Map(reported.nets.map(({ name, error }) => [name, error]));
-  for (const { name, error } of measured.nets) expect(error).toBeLessThanOrEqual((claims.get(name) ?? 0) + 1e-5);
+  for (const { name, error } of measured.nets)
+    expect(error).toBeLessThanOrEqual((claims.get(name) ?? 0) + 1e-5);
 });
 
 test("verify refuses what was reduced for a looser promise", async () => {
@@ -92,10 +97,32 @@ test.each([0.01, 3000])("in ngspice, every pin of a design agrees with drivers o
         const net = netOf[node];
         return `V${net} s${net} 0 AC 1 ${(net * 97) % 360}\nRS${net} s${net} ${nodeName(node)} ${net % 4 ? 0.01 : ohms}`;
       });
-    const waves = await runDeck(`design\n${spiceCards(network)}\n${sources.join("\n")}\n.ac dec 3 100Meg 10G\n.end\n`);
+    const waves = await runDeck(
+      `design\n${spiceCards(network)}\n${sources.join("\n")}\n.ac dec 3 100Meg 10G\n.end\n`,
+    );
     volts.push([...terminals.values()].flatMap((node) => waves.complex(`v(${nodeName(node)})`)));
   }
-  const worst = Math.max(...volts[0].map(({ re, im }, i) => Math.hypot(re - volts[1][i].re, im - volts[1][i].im)));
+  const worst = Math.max(
+    ...volts[0].map(({ re, im }, i) => Math.hypot(re - volts[1][i].re, im - volts[1][i].im)),
+  );
   expect(worst).toBeGreaterThan(1e-4);
   expect(worst).toBeLessThan(0.01);
+});
+
+test("the full check finds the one driver of a many-pinned neighbour that a moved coupling wrongs", () => {
+  // A slow ring of 200 pins, with the victim's coupling on pin 101 before and on pin 102 after.
+  const [original, moved] = [101, 102].map((pin) => {
+    const network = new Network(201);
+    network.role.fill(PIN);
+    for (let node = 0; node < 200; node++) {
+      network.resistors.add(node, (node + 1) % 200, 1000);
+      network.capacitors.add(node, GROUND, 1e-12);
+    }
+    network.capacitors.add(200, GROUND, 1e-15);
+    network.capacitors.add(200, pin, 1e-15);
+    return network;
+  });
+  const map = Int32Array.from({ length: 201 }, (_, node) => node);
+  // Driven at either pin, the ring's whole volt is across the resistor between them, and half reaches the victim.
+  expect(measure(original, { network: moved, map }, DEFAULT_SETTINGS).errors[1]).toBeCloseTo(0.5, 1);
 });
