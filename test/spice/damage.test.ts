@@ -84,5 +84,6 @@ test("decks just within the limits are reduced", async () => {
   const levels = times(999, (i) => `.subckt s${i} a b\nR1 a m 1\nX1 m b s${i + 1}\n.ends`);
   const { after } = await shrink(deck(...levels, ".subckt s999 a b\nR1 a b 1\n.ends"));
   expect(after.elements).toBe(1);
-  expect((await shrink(chainOfFiles(99, 1))).warnings).toEqual([]);
+  const deepest = `V1 a b 1\n${wire()}`;
+  expect((await shrink({ ...chainOfFiles(99, 1), f99: deepest })).after.elements).toBe(1);
 });
