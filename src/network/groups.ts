@@ -8,6 +8,7 @@ export const HAS_PIN = 1;
 export const HAS_RESISTOR_TO_GROUND = 2;
 export const IS_INDUCTIVE = 4;
 export const IS_FROZEN = 8;
+export const HAS_NEGATIVE_OHMS = 16;
 
 /** A network cut into groups: single nets, except where nets must shrink together. */
 export interface Groups {
@@ -103,6 +104,7 @@ function packElements(
       b[at] = to === GROUND ? GROUND : number[to];
       for (let corner = 0; corner < columns.length; corner++) values[corner][at] = columns[corner][i];
       if (kind !== 1 && (from === GROUND) !== (to === GROUND)) traits[owner[i]] |= HAS_RESISTOR_TO_GROUND;
+      if (kind === 0 && source.value[i] < 0) traits[owner[i]] |= HAS_NEGATIVE_OHMS;
       if (kind === 2) {
         localInductor[i] = at - elementStart[KINDS * owner[i] + kind];
         traits[owner[i]] |= IS_INDUCTIVE;

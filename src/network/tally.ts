@@ -19,7 +19,7 @@ export class Tally {
 
   private touch(group: number, local: number): void {
     if (local === GROUND) return;
-    this.seen = withRoom(this.seen, local + 1);
+    if (local >= this.seen.length) this.seen = withRoom(this.seen, local + 1);
     if (this.seen[local] !== group + 1) this.counts.nodes++;
     this.seen[local] = group + 1;
   }

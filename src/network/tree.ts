@@ -126,6 +126,22 @@ export function slowestDelay(network: Network, tree: Tree): number {
   return rooted ? down : down + up;
 }
 
+/** A bound on the resistance between any two nodes. */
+export function longestRoute(
+  { nodeCount, resistors }: Network,
+  { order, size, parent, resistor }: Tree,
+): number {
+  const below = floats(nodeCount);
+  let longest = 0;
+  for (let i = size - 1; i > 0; i--) {
+    const node = order[i];
+    const route = below[node] + resistors.value[resistor[node]];
+    longest = Math.max(longest, route + below[parent[node]]);
+    below[parent[node]] = Math.max(below[parent[node]], route);
+  }
+  return longest;
+}
+
 /** Whether the root is the net's one driver. */
 export function drivesOnlyFromRoot({ nodeCount, role }: Network, { order }: Tree): boolean {
   let drivers = 0;

@@ -3,7 +3,14 @@ import type { Piscina } from "piscina";
 import { UsageError } from "../errors.js";
 import type { Reply, TaskInput, TaskName, TaskOutput } from "./worker.js";
 
-/** Runs tasks on worker threads, or on this one if there are none. */
+/** Tasks that wait at a worker, so that it has work while this thread is busy with a task of its own. */
+const QUEUED = 3;
+/** Results that may wait for the consumer, for each thread. This is the back-pressure. */
+const AHEAD = 6;
+
+type Settled<T> = { readonly output: T } | { readonly error: unknown };
+
+/** Runs tasks on this thread and on `threads` − 1 workers. A thread less saves its heap and its warm-up. */
 export class Pool {
   private constructor(
     private readonly workers: Piscina | undefined,
@@ -15,8 +22,9 @@ export class Pool {
     const { Piscina } = await import("piscina");
     const workers = new Piscina({
       filename: new URL("./worker.js", import.meta.url).href,
-      minThreads: threads,
-      maxThreads: threads,
+      minThreads: threads - 1,
+      maxThreads: threads - 1,
+      concurrentTasksPerWorker: QUEUED,
       recordTiming: false,
     });
     // A worker that dies during a task fails that task. One that dies idle fails the next.
@@ -29,35 +37,53 @@ export class Pool {
 
   private failure: unknown;
 
-  async run<Name extends TaskName>(name: Name, input: TaskInput<Name>): Promise<TaskOutput<Name>> {
-    if (!this.workers) {
-      // Signals and the progress bar get a turn.
-      await setImmediate();
-      return (await import("./worker.js")).perform({ name, input });
-    }
+  async runHere<Name extends TaskName>(name: Name, input: TaskInput<Name>): Promise<TaskOutput<Name>> {
+    return (await import("./worker.js")).perform({ name, input });
+  }
+
+  private async runThere<Name extends TaskName>(
+    name: Name,
+    input: TaskInput<Name>,
+  ): Promise<TaskOutput<Name>> {
     if (this.failure) throw this.failure;
-    const reply: Reply<Name> = await this.workers.run({ name, input });
+    const reply: Reply<Name> = await this.workers?.run({ name, input });
     if ("output" in reply) return reply.output;
     throw reply.isUsage
       ? new UsageError(reply.message)
       : Object.assign(new Error(reply.message), { code: reply.code });
   }
 
-  /** The results in order. Only a few tasks run ahead of the consumer, which is the back-pressure. */
+  /** The results in order. A failure is raised when its turn comes, so the first in the file is the one reported. */
   async *map<Name extends TaskName>(
     name: Name,
     inputs: readonly TaskInput<Name>[],
   ): AsyncGenerator<TaskOutput<Name>> {
-    const ahead = this.workers ? 4 * this.threads : 1;
-    const running: Promise<TaskOutput<Name>>[] = [];
-    for (let next = 0; next < inputs.length || running.length > 0; ) {
-      while (next < inputs.length && running.length < ahead) {
-        const task = this.run(name, inputs[next++]);
-        // Its failure is raised when its turn comes, if it ever does.
-        task.catch(() => {});
-        running.push(task);
+    const results = new Map<number, Settled<TaskOutput<Name>>>();
+    const away = new Set<Promise<unknown>>();
+    const settle = (index: number, task: Promise<TaskOutput<Name>>): Promise<unknown> =>
+      task.then(
+        (output) => results.set(index, { output }),
+        (error: unknown) => results.set(index, { error }),
+      );
+    for (let next = 0, turn = 0; turn < inputs.length; ) {
+      const mayStart = (): boolean => next < Math.min(inputs.length, turn + AHEAD * this.threads);
+      // Near the end, a queue at a worker would leave this thread idle.
+      const depth = (): number => Math.min(QUEUED, Math.ceil((inputs.length - next) / this.threads));
+      while (mayStart() && away.size < depth() * (this.threads - 1)) {
+        const task: Promise<unknown> = settle(next, this.runThere(name, inputs[next++])).then(() =>
+          away.delete(task),
+        );
+        away.add(task);
       }
-      yield await (running.shift() as Promise<TaskOutput<Name>>);
+      const result = results.get(turn);
+      if (result) {
+        results.delete(turn++);
+        if ("error" in result) throw result.error;
+        yield result.output;
+      } else if (mayStart()) await settle(next, this.runHere(name, inputs[next++]));
+      else await Promise.race(away);
+      // Replies, signals and the progress bar get a turn.
+      await setImmediate();
     }
   }
 

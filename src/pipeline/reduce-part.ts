@@ -2,7 +2,7 @@ import { bytes, floats, ints, recycling } from "../math/arrays.js";
 import { BatchBuilder, type Corners } from "../network/batch.js";
 import { sizeOf } from "../network/counts.js";
 import { type CouplingTable, isGrounded } from "../network/couplings.js";
-import { IS_FROZEN, IS_INDUCTIVE, isFloating } from "../network/groups.js";
+import { HAS_NEGATIVE_OHMS, IS_FROZEN, IS_INDUCTIVE, isFloating } from "../network/groups.js";
 import { Network } from "../network/network.js";
 import { type GroupView, type Part, type ReducedPart, viewOf, withGroundFarads } from "../network/part.js";
 import { CoupledNet, type LiveEnds, withLoads } from "../reduce/coupled-net.js";
@@ -153,10 +153,8 @@ function untouched({ ends }: Settled, { tolerance }: Settings, leftAlone?: strin
 }
 
 function reduceAny(view: GroupView, settled: Settled, traits: number, settings: Settings): Result {
-  const [network] = view.corners;
   if (traits & IS_FROZEN) return untouched(settled, settings);
-  if (network.resistors.value.some((ohms) => ohms < 0))
-    return untouched(settled, settings, "has a negative resistor");
+  if (traits & HAS_NEGATIVE_OHMS) return untouched(settled, settings, "has a negative resistor");
   if (traits & IS_INDUCTIVE) return reduceAsGroup(settled, settings);
   if (isFloating(traits)) return reduceIsland(settled, settings);
   return runsOnGroups(settings.method)

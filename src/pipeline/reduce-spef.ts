@@ -3,7 +3,8 @@ import { removeScratch, scratchFault, scratchFile } from "../formats/scratch.js"
 import { inputErrorOf, readSpan, splitAtNets } from "../formats/spef/file.js";
 import { type Header, readHeader } from "../formats/spef/header.js";
 import { SpefFault } from "../formats/spef/lexer.js";
-import { linkChunks, linkWarnings } from "../formats/spef/link.js";
+import { type Link, Linker, linkWarnings } from "../formats/spef/link.js";
+import { reusingMemory } from "../formats/task-memory.js";
 import { addCounts, noCounts } from "../network/counts.js";
 import { withImpliedMethod } from "../settings.js";
 import type { Job, NetOutcome, Outcome } from "./job.js";
@@ -38,7 +39,7 @@ async function parse(
     const { end } = task.span;
     // A comment that ran past the last cut makes one chunk of two.
     const result =
-      task.span.start === start ? first : await pool.run("parseChunk", { ...task, span: { start, end } });
+      task.span.start === start ? first : await pool.runHere("parseChunk", { ...task, span: { start, end } });
     if ("size" in result) {
       chunks.push(result);
       start = end;
@@ -48,6 +49,15 @@ async function parse(
     report(end / input.size);
   }
   return chunks;
+}
+
+async function linkUp(pool: Pool, chunks: readonly ParsedChunk[]): Promise<Link> {
+  const linker = new Linker(chunks.map(({ size }) => size));
+  for (const { roster } of chunks) reusingMemory(() => linker.addRoster(load(roster)));
+  const tasks = chunks.map(({ listings }) => ({ listings, directory: linker.directory }));
+  let chunk = 0;
+  for await (const listings of pool.map("resolve", tasks)) linker.addListings(chunk++, listings);
+  return linker.finish();
 }
 
 function globWarnings(flag: string, patterns: readonly string[], matched: readonly string[]): string[] {
@@ -95,15 +105,7 @@ async function runPhases(job: Job, pool: Pool, spill: Spill | undefined): Promis
   const header = await phases.run("header", 0, () => readHeader(input.path, input.size));
   const run = { job, pool, spill, header };
   const chunks = await phases.run("parse", 0.25, (report) => parse(run, report));
-  const link = await phases.run("link", 0.05, () =>
-    linkChunks(
-      chunks.map(({ size, roster, listings }) => ({
-        size,
-        roster: () => load(roster),
-        listings: () => load(listings),
-      })),
-    ),
-  );
+  const link = await phases.run("link", 0.05, () => linkUp(pool, chunks));
   const { table, spellings } = link;
   const settings = withImpliedMethod(job.settings);
   const parts = chunks.map(({ groups }, i) => ({

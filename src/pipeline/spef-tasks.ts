@@ -10,7 +10,14 @@ import {
 import { readSpan, type Span } from "../formats/spef/file.js";
 import type { Header } from "../formats/spef/header.js";
 import { OpenComment, SpefFault } from "../formats/spef/lexer.js";
-import type { ChunkSize, Link, Roster } from "../formats/spef/link.js";
+import {
+  type ChunkSize,
+  type Directory,
+  type Link,
+  type ResolvedListings,
+  type Roster,
+  resolveListings,
+} from "../formats/spef/link.js";
 import { resolveName } from "../formats/spef/names.js";
 import { spellingOf } from "../formats/spef/node-table.js";
 import { applyGlobs, netNameOf, prepareChunk } from "../formats/spef/prepare.js";
@@ -78,6 +85,10 @@ export function parseChunk(task: ParseTask): ParsedChunk | ParseFault {
     const { offset, problem, remedy } = error;
     return { offset, problem, remedy, isOpenComment: error instanceof OpenComment };
   }
+}
+
+export function resolve(task: { listings: Stored<Listings>; directory: Directory }): ResolvedListings {
+  return resolveListings(load(task.listings), task.directory);
 }
 
 export interface WriteTask extends ChunkTask, Pick<PartTask, "part" | "table">, Pick<Link, "spellings"> {

@@ -2,10 +2,10 @@ import { UsageError } from "../errors.js";
 import { bytes, floats, recycling } from "../math/arrays.js";
 import { type CouplingTable, MAY_GROUND } from "../network/couplings.js";
 import type { Ends } from "../network/ends.js";
-import { IS_FROZEN, IS_INDUCTIVE, isFloating } from "../network/groups.js";
+import { HAS_NEGATIVE_OHMS, IS_FROZEN, IS_INDUCTIVE, isFloating } from "../network/groups.js";
 import { GROUND, type Network, unreduced } from "../network/network.js";
 import { type GroupView, type Part, viewOf } from "../network/part.js";
-import { slowestDelay, spanningTree, type Tree } from "../network/tree.js";
+import { longestRoute, spanningTree, type Tree } from "../network/tree.js";
 import { GROUNDING_SHARE, makeOffer, OFFERED_SHARE, type Offer } from "../reduce/grants.js";
 import { runsOnGroups } from "../reduce/methods.js";
 import { isSetByHand, type Settings, topOmega } from "../settings.js";
@@ -13,8 +13,8 @@ import { Bound } from "../verify/bound.js";
 
 /** What a group that the bound does not cover grants to each neighbour, as a share of the tolerance. */
 export const FLAT_GRANT = 0.4;
-/** Up to this ωτ, a net is one node to its neighbours' noise, to within the room that the offer leaves. */
-const SHORT_NET = 0.1;
+/** Up to this ωRC, a net is one node to its neighbours' noise, to within the room that the offer leaves. */
+const SHORT_NET = 0.4;
 /** The most of the tolerance that an offer may take on a long net, as measured. */
 const MOST_OFFERED = 0.88;
 
@@ -85,7 +85,7 @@ function offerOf(view: GroupView, refused: Uint8Array, settings: Settings): Offe
   let isShort = true;
   for (const network of corners) {
     budget = Math.min(budget, OFFERED_SHARE * settings.tolerance * Math.max(0, totalFarads(network)));
-    isShort &&= omega * slowestDelay(network, tree) <= SHORT_NET;
+    isShort &&= omega * longestRoute(network, tree) * totalFarads(network) <= SHORT_NET;
   }
   const limit = MOST_OFFERED * settings.tolerance;
   for (let turn = 0; ; turn++) {
@@ -117,9 +117,12 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
   const { ends } = view;
   const traits = table.traits[part.groupBase + index];
   const frozen = (traits & IS_FROZEN) !== 0;
-  const hasNegativeOhms = view.corners[0].resistors.value.some((ohms) => ohms < 0);
   let offer: Offer | undefined;
-  if (!isFloating(traits) && !(traits & IS_INDUCTIVE) && !runsOnGroups(settings.method) && !hasNegativeOhms) {
+  if (
+    !isFloating(traits) &&
+    !(traits & (IS_INDUCTIVE | HAS_NEGATIVE_OHMS)) &&
+    !runsOnGroups(settings.method)
+  ) {
     const refused = frozen ? bytes(ends.count).fill(1) : refusals(view, table, settings);
     offer = unlessTooLarge(() => offerOf(view, refused, settings));
   }

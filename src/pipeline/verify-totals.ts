@@ -1,17 +1,14 @@
 // A timer reads each SPEF net alone: its stated total, and the couplings that it lists itself. A file can
 // have the right network and still get those wrong.
 import type { Input } from "../formats/input.js";
-import { readSpan, splitAtNets } from "../formats/spef/file.js";
+import { chunksOf } from "../formats/spef/design.js";
 import { readHeader } from "../formats/spef/header.js";
-import { OpenComment } from "../formats/spef/lexer.js";
 import { netNameOf } from "../formats/spef/prepare.js";
-import { readChunk } from "../formats/spef/reader.js";
 import type { Scope } from "../network/design.js";
 import { GROUND } from "../network/network.js";
 import { rounded } from "../verify/fault.js";
 import type { BrokenPromise } from "./verify-design.js";
 
-const CHUNK_BYTES = 1 << 24;
 const SHARE = 1e-3;
 
 /** In farads, at the typical corner. */
@@ -26,21 +23,14 @@ interface Totals {
 function readTotals(input: Input): Map<string, Totals> {
   const header = readHeader(input.path, input.size);
   const nets = new Map<string, Totals>();
-  let start = header.length;
-  for (const { end } of splitAtNets(input.path, { start, end: input.size }, CHUNK_BYTES)) {
-    const bytes = readSpan(input.path, { start, end });
-    try {
-      const { layout } = readChunk(bytes, start, header);
-      for (let net = 0; net < layout.netCount; net++) {
-        const name = netNameOf(bytes, layout, net, header);
-        const totals = nets.get(name) ?? { stated: 0, listed: 0, attached: 0 };
-        totals.stated += layout.totals[6 * net] * header.units.farads;
-        totals.listed += layout.totals[6 * net + 3] * header.units.farads;
-        nets.set(name, totals);
-      }
-      start = end;
-    } catch (error) {
-      if (!(error instanceof OpenComment)) throw error;
+  for (const { bytes, chunk } of chunksOf(input, header)) {
+    const { layout } = chunk;
+    for (let net = 0; net < layout.netCount; net++) {
+      const name = netNameOf(bytes, layout, net, header);
+      const totals = nets.get(name) ?? { stated: 0, listed: 0, attached: 0 };
+      totals.stated += layout.totals[6 * net] * header.units.farads;
+      totals.listed += layout.totals[6 * net + 3] * header.units.farads;
+      nets.set(name, totals);
     }
   }
   return nets;

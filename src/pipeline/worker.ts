@@ -1,9 +1,10 @@
 import { UsageError } from "../errors.js";
+import { reusingMemory } from "../formats/task-memory.js";
 import { reduce, survey } from "./part-tasks.js";
-import { parseChunk, writeChunk } from "./spef-tasks.js";
+import { parseChunk, resolve, writeChunk } from "./spef-tasks.js";
 
 /** All that a thread can be asked to do. Each takes and returns plain data. */
-export const TASKS = { parseChunk, survey, reduce, writeChunk };
+export const TASKS = { parseChunk, resolve, survey, reduce, writeChunk };
 
 export type TaskName = keyof typeof TASKS;
 export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
@@ -20,7 +21,7 @@ export type Reply<Name extends TaskName> =
   | { readonly message: string; readonly isUsage: boolean; readonly code: unknown };
 
 export function perform<Name extends TaskName>({ name, input }: Request<Name>): TaskOutput<Name> {
-  return (TASKS[name] as (input: TaskInput<Name>) => TaskOutput<Name>)(input);
+  return reusingMemory(() => (TASKS[name] as (input: TaskInput<Name>) => TaskOutput<Name>)(input));
 }
 
 export default function serve<Name extends TaskName>(request: Request<Name>): Reply<Name> {

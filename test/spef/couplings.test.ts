@@ -61,15 +61,26 @@ test("a node that has only a coupling keeps its net, and the far net, as they ar
 });
 
 test("a coupling between two pieces of one net is written once", async () => {
-  const net = lines(`*D_NET a 2.5 | *CONN | *I u:Y O | *I v:A I | *I w:A I | *CAP | 1 a:1 1 | 2 w:A 1 | 3 a:1 w:A 0.5
+  const net =
+    lines(`*D_NET a 2.5 | *CONN | *I u:Y O | *I v:A I | *I w:A I | *CAP | 1 a:1 1 | 2 w:A 1 | 3 a:1 w:A 0.5
     | *RES | 1 u:Y a:1 1 | 2 a:1 v:A 1 | *END`);
   const a = netIn((await shrink(HEADER + net)).text, "a");
   expect([a.couplings.length, a.resistors.length, a.farads, a.total]).toEqual([1, 1, 2.5, "2.5"]);
 });
 
 test("a coupling to a floating island is neither grounded nor lost", async () => {
-  const island = lines("*D_NET f 0.003 | *CAP | 1 f:1 0.001 | 2 f:2 0.001 | 3 f:2 a:1 0.001 | *RES | 1 f:1 f:2 1 | *END");
+  const island = lines(
+    "*D_NET f 0.003 | *CAP | 1 f:1 0.001 | 2 f:2 0.001 | 3 f:2 a:1 0.001 | *RES | 1 f:1 f:2 1 | *END",
+  );
   const { text } = await shrink(HEADER + wire("a", ["a:1 f:2 0.001"]) + island);
   expect(netIn(text, "a").couplings).toEqual([["a:1", "f:1", "0.001"]]);
   expect(netIn(text, "f")).toMatchObject({ ground: [["f:1", "0.002"]], resistors: [] });
+});
+
+test("a tiny coupling at the end of a resistive stub is not grounded, though the net is fast and large", async () => {
+  // Through 30 kΩ at 10 GHz, 0.02 fF gives the stub's pin 3.8% of noise.
+  const net = (name: string, far: string) =>
+    lines(`*D_NET ${name} 100.02 | *CONN | *I ${name}d:Y O | *I ${name}s:A I | *CAP | 1 ${name}d:Y 100 | 2 ${name}s:A 0
+      | 3 ${name}s:A ${far}s:A 0.02 | *RES | 1 ${name}d:Y ${name}s:A 30000 | *END`);
+  expect(netIn((await shrink(HEADER + net("a", "b") + net("b", "a"))).text, "a").couplings).toHaveLength(1);
 });

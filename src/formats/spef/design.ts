@@ -7,7 +7,7 @@ import { BODY, type Chunk, END, FIRST_NODE, NAME, NET_FIELDS, REASON, REASONS, T
 import { inputErrorOf, readSpan, splitAtNets } from "./file.js";
 import { type Header, readHeader } from "./header.js";
 import { Lexer, OpenComment } from "./lexer.js";
-import { type Link, linkChunks, linkWarnings } from "./link.js";
+import { type Link, Linker, linkWarnings, resolveListings } from "./link.js";
 import { nameMapEntries, resolveName } from "./names.js";
 import { spellingOf } from "./node-table.js";
 import { applyGlobs, netNameOf, prepareChunk } from "./prepare.js";
@@ -31,7 +31,7 @@ function wordsOf(bytes: Buffer, from: number, to: number): string[] {
 /** The ports, and the header lines that bear on what the nets mean. Another tool may rewrite the rest. */
 function describeHeader(input: Input, header: Header, fixedText: Map<string, string>): void {
   const words = wordsOf(readSpan(input.path, { start: 0, end: header.length }), 0, header.length);
-  const sections = /^\*(DESIGN|(POWER|GROUND)_NETS|(PHYSICAL_)?PORTS|P?DEFINE)$/i;
+  const sections = /^\*(DESIGN|T_UNIT|(POWER|GROUND)_NETS|(PHYSICAL_)?PORTS|P?DEFINE)$/i;
   let label: string | undefined;
   for (const word of words) {
     if (/^\*[A-Z_]{3,}/i.test(word)) label = sections.test(word) ? word.toUpperCase() : undefined;
@@ -92,7 +92,7 @@ function buildCorner(chunks: readonly Chunk[], { table, bases, twins }: Link, co
   return network;
 }
 
-function* chunksOf(input: Input, header: Header): Generator<{ bytes: Buffer; chunk: Chunk }> {
+export function* chunksOf(input: Input, header: Header): Generator<{ bytes: Buffer; chunk: Chunk }> {
   const spans = splitAtNets(input.path, { start: header.length, end: input.size }, CHUNK_BYTES);
   let start = header.length;
   for (const { end } of spans) {
@@ -104,6 +104,15 @@ function* chunksOf(input: Input, header: Header): Generator<{ bytes: Buffer; chu
       if (!(error instanceof OpenComment) || end === input.size) throw error;
     }
   }
+}
+
+function linkAll(chunks: readonly Chunk[]): Link {
+  const prepared = chunks.map(prepareChunk);
+  const linker = new Linker(prepared.map(({ size }) => size));
+  for (const { roster } of prepared) linker.addRoster(roster);
+  for (const [i, { listings }] of chunks.entries())
+    linker.addListings(i, resolveListings(listings, linker.directory));
+  return linker.finish();
 }
 
 function load(input: Input, keep: Globs, skip: Globs): Design {
@@ -121,12 +130,7 @@ function load(input: Input, keep: Globs, skip: Globs): Design {
     });
     chunks.push(chunk);
   }
-  const link = linkChunks(
-    chunks.map((chunk) => {
-      const { size, roster } = prepareChunk(chunk);
-      return { size, roster: () => roster, listings: () => chunk.listings };
-    }),
-  );
+  const link = linkAll(chunks);
   const [network, ...otherCorners] = link.table.farads.map((_, corner) => buildCorner(chunks, link, corner));
   const nodeNames = netNames.map((_, node) => resolveName(header.names, spellingOf(link.spellings, node)));
   const terminals = new Map<string, number>();

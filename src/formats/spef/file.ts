@@ -1,6 +1,7 @@
 import { closeSync, openSync, readSync } from "node:fs";
 import { InputError } from "../../errors.js";
 import type { Input } from "../input.js";
+import { taskBytes } from "../task-memory.js";
 import { SpefFault } from "./lexer.js";
 
 /** The bytes from `start` up to `end` of a file. */
@@ -14,7 +15,7 @@ const NET_START = /[\r\n][ \t]*\*[DR]_P?NET\s/i;
 
 /** A span's bytes, and the 0 after them that the lexer needs. */
 export function readSpan(path: string, { start, end }: Span): Buffer {
-  const bytes = Buffer.allocUnsafeSlow(end - start + 1);
+  const bytes = taskBytes(end - start + 1);
   const file = openSync(path, "r");
   try {
     for (let done = 0; done < end - start; ) {

@@ -20,11 +20,10 @@ export interface Roster extends Membership {
   readonly netStart: Int32Array;
 }
 
-/** A chunk's tables are fetched when their turn comes, so that they need not all be in memory. */
-export interface LinkedChunk {
-  readonly size: ChunkSize;
-  roster(): Roster;
-  listings(): Listings;
+export interface ResolvedListings extends Pick<Listings, "farads"> {
+  /** Two integers each: the own node within its chunk, and the far node within the design. */
+  readonly nodes: Int32Array;
+  readonly strays: readonly number[];
 }
 
 export interface Link {
@@ -38,116 +37,108 @@ export interface Link {
   readonly unknown: number;
 }
 
-/** From a name's key to its node. A slot is the key's two halves and the node plus one. */
-class Directory {
-  private readonly slots: Int32Array;
-  private readonly mask: number;
+/** From a name's key to its node, in memory that threads share. A slot is the key's two halves and the node plus one. */
+export type Directory = Int32Array;
 
-  constructor(nodes: number) {
-    this.mask = 2 ** Math.ceil(Math.log2(2 + 1.4 * nodes)) - 1;
-    this.slots = new Int32Array(3 * (this.mask + 1));
+function slotOf(directory: Directory, low: number, high: number): number {
+  const mask = ((directory.length / 3) | 0) - 1;
+  let at = 3 * (high & mask);
+  while (directory[at + 2] !== 0 && (directory[at] !== low || directory[at + 1] !== high)) {
+    at = at === 3 * mask ? 0 : at + 3;
   }
-
-  private slotOf(low: number, high: number): number {
-    const { slots, mask } = this;
-    let slot = high & mask;
-    while (slots[3 * slot + 2] !== 0 && (slots[3 * slot] !== low || slots[3 * slot + 1] !== high)) {
-      slot = (slot + 1) & mask;
-    }
-    return 3 * slot;
-  }
-
-  /** GROUND if no net has the name. */
-  find(low: number, high: number): number {
-    return this.slots[this.slotOf(low, high) + 2] - 1;
-  }
-
-  /** Returns the first node to have the name. */
-  add(low: number, high: number, node: number): number {
-    const slot = this.slotOf(low, high);
-    this.slots[slot] = low;
-    this.slots[slot + 1] = high;
-    this.slots[slot + 2] ||= node + 1;
-    return this.slots[slot + 2] - 1;
-  }
+  return at;
 }
 
-/** Freezes the whole of each net that has one of the nodes. */
-function freezeNets(
-  builder: CouplingTableBuilder,
-  netStart: Int32Array,
-  base: number,
-  nodes: Set<number>,
-): void {
-  for (let net = 0; net + 1 < netStart.length; net++) {
-    const [first, end] = [base + netStart[net], base + netStart[net + 1]];
-    let hit = false;
-    for (let node = first; node < end; node++) hit ||= nodes.has(node);
-    for (let node = first; hit && node < end; node++) builder.traits[builder.groupOf[node]] |= IS_FROZEN;
-  }
-}
-
-function addListings(
-  builder: CouplingTableBuilder,
+/** Replaces the far key of each listing by its node, which is GROUND if no net has the name. */
+export function resolveListings(
+  { count, ends, farads, strays }: Listings,
   directory: Directory,
-  listings: Listings,
-  base: number,
-): number {
-  const { count, ends, farads } = listings;
-  // Apart from the pairing, these lookups do not wait for one another's cache misses.
-  const far = new Int32Array(count);
-  for (let row = 0; row < count; row++) far[row] = directory.find(ends[3 * row + 1], ends[3 * row + 2]);
-  let unknown = 0;
+): ResolvedListings {
+  const nodes = new Int32Array(2 * count);
   for (let row = 0; row < count; row++) {
-    if (far[row] === GROUND) unknown++;
-    builder.add(base + ends[3 * row], far[row], farads, row);
+    nodes[2 * row] = ends[3 * row];
+    nodes[2 * row + 1] = directory[slotOf(directory, ends[3 * row + 1], ends[3 * row + 2]) + 2] - 1;
   }
-  return unknown;
+  const find = (_: unknown, i: number): number =>
+    directory[slotOf(directory, strays[2 * i], strays[2 * i + 1]) + 2] - 1;
+  return {
+    nodes,
+    farads: farads.map((column) => column.slice()),
+    strays: Array.from({ length: strays.length / 2 }, find),
+  };
 }
 
-/** Numbers the nodes of all chunks, finds the far node of each coupling, and pairs its listings. */
-export function linkChunks(chunks: readonly LinkedChunk[]): Link {
-  const total = (field: keyof ChunkSize): number => chunks.reduce((sum, { size }) => sum + size[field], 0);
-  const nodes = total("nodes");
-  const corners = chunks.some(({ size }) => size.corners > 1) ? 3 : 1;
-  const builder = new CouplingTableBuilder({
-    nodes,
-    groups: total("groups"),
-    listings: total("listings"),
-    corners,
-  });
-  const directory = new Directory(nodes);
-  const spellings = { start: sharedInts(nodes + 1), text: sharedBytes(total("nameBytes")) };
-  const twins = new Map<number, number>();
-  let textBase = 0;
-  const bases = chunks.map((chunk) => {
-    const roster = chunk.roster();
-    const base = builder.addMembers(roster);
-    const { keys, start, text } = roster.names;
-    for (let i = 0; i < chunk.size.nodes; i++) {
-      const node = base.nodeBase + i;
-      const first = directory.add(keys[2 * i], keys[2 * i + 1], node);
-      if (first !== node) twins.set(node, first);
-      spellings.start[node + 1] = textBase + start[i + 1];
-    }
-    spellings.text.set(text, textBase);
-    textBase += text.length;
-    return base;
-  });
-  const doubtful = new Set([...twins].flat());
-  let unknown = 0;
-  chunks.forEach((chunk, i) => {
-    const listings = chunk.listings();
-    unknown += addListings(builder, directory, listings, bases[i].nodeBase);
-    const { strays } = listings;
-    for (let at = 0; at < strays.length; at += 2) doubtful.add(directory.find(strays[at], strays[at + 1]));
-  });
-  doubtful.delete(GROUND);
-  if (doubtful.size > 0) {
-    for (const [i, chunk] of chunks.entries())
-      freezeNets(builder, chunk.roster().netStart, bases[i].nodeBase, doubtful);
+/** Numbers the nodes of all chunks, and pairs the listings of their couplings. Takes every roster first. */
+export class Linker {
+  readonly directory: Directory;
+  private readonly builder: CouplingTableBuilder;
+  private readonly spellings: Link["spellings"];
+  private readonly bases: Link["bases"][number][] = [];
+  private readonly netStarts: Int32Array[] = [];
+  private readonly twins = new Map<number, number>();
+  /** Nodes whose nets we can't be sure of. */
+  private readonly doubtful = new Set<number>();
+  private textLength = 0;
+  private unknown = 0;
+
+  constructor(sizes: readonly ChunkSize[]) {
+    const total = (field: keyof ChunkSize): number => sizes.reduce((sum, size) => sum + size[field], 0);
+    const nodes = total("nodes");
+    const corners = sizes.some((size) => size.corners > 1) ? 3 : 1;
+    this.builder = new CouplingTableBuilder({
+      nodes,
+      groups: total("groups"),
+      listings: total("listings"),
+      corners,
+    });
+    this.directory = sharedInts(3 * 2 ** Math.ceil(Math.log2(2 + 1.25 * nodes)));
+    this.spellings = { start: sharedInts(nodes + 1), text: sharedBytes(total("nameBytes")) };
   }
-  return { table: builder.build(), spellings, bases, twins, unknown };
+
+  addRoster(roster: Roster): void {
+    const { directory, spellings, textLength } = this;
+    const base = this.builder.addMembers(roster);
+    const { keys, start, text } = roster.names;
+    this.bases.push(base);
+    this.netStarts.push(roster.netStart.slice());
+    spellings.text.set(text, textLength);
+    this.textLength += text.length;
+    for (let i = 0, node = base.nodeBase; 2 * i < keys.length; i++, node++) {
+      spellings.start[node + 1] = textLength + start[i + 1];
+      const at = slotOf(directory, keys[2 * i], keys[2 * i + 1]);
+      directory[at] = keys[2 * i];
+      directory[at + 1] = keys[2 * i + 1];
+      if (directory[at + 2] === 0) directory[at + 2] = node + 1;
+      else this.twins.set(node, directory[at + 2] - 1);
+    }
+  }
+
+  addListings(chunk: number, { nodes, farads, strays }: ResolvedListings): void {
+    const { nodeBase } = this.bases[chunk];
+    for (const node of strays) if (node !== GROUND) this.doubtful.add(node);
+    for (let row = 0; 2 * row < nodes.length; row++) {
+      if (nodes[2 * row + 1] === GROUND) this.unknown++;
+      this.builder.add(nodeBase + nodes[2 * row], nodes[2 * row + 1], farads, row);
+    }
+  }
+
+  finish(): Link {
+    const { builder, doubtful, spellings, bases, twins, unknown } = this;
+    for (const [node, first] of twins) doubtful.add(node).add(first);
+    for (let chunk = 0; chunk < bases.length && doubtful.size > 0; chunk++) this.freezeDoubtfulNets(chunk);
+    return { table: builder.build(), spellings, bases, twins, unknown };
+  }
+
+  private freezeDoubtfulNets(chunk: number): void {
+    const { traits, groupOf } = this.builder;
+    const netStart = this.netStarts[chunk].map((node) => this.bases[chunk].nodeBase + node);
+    for (let net = 0; net + 1 < netStart.length; net++) {
+      let hit = false;
+      for (let node = netStart[net]; node < netStart[net + 1]; node++) hit ||= this.doubtful.has(node);
+      for (let node = netStart[net]; hit && node < netStart[net + 1]; node++)
+        traits[groupOf[node]] |= IS_FROZEN;
+    }
+  }
 }
 
 export function linkWarnings({ unknown, twins }: Link): string[] {

@@ -42,11 +42,13 @@ export class NodeTable {
     this.keys.push(low);
     this.keys.push(high);
     this.start.push(this.textLength);
-    const text = withRoom(this.text, this.textLength + to - from);
-    for (let at = from; at < to; at++) text[this.textLength++] = bytes[at];
-    this.text = text;
+    if (this.textLength + to - from > this.text.length)
+      this.text = withRoom(this.text, this.textLength + to - from);
+    const { text, textLength } = this;
+    for (let at = from; at < to; at++) text[textLength + at - from] = bytes[at];
+    this.textLength += to - from;
     this.slots[slot] = ++this.count;
-    this.role = withRoom(this.role, this.count);
+    if (this.count > this.role.length) this.role = withRoom(this.role, this.count);
     if (4 * (this.count - this.first) > this.slots.length) this.grow();
     return this.count - 1;
   }

@@ -1,0 +1,26 @@
+// A fresh buffer costs a page fault for every 4 KiB, and stays until the next full collection. So the
+// buffers that a task reads into come from one block, which the thread's next task uses again.
+const BLOCK_BYTES = 4 << 20;
+
+let block: Buffer | undefined;
+/** Infinite outside a task. */
+let used = Number.POSITIVE_INFINITY;
+
+/** Runs a task, whose result must hold nothing that came from `taskBytes`. */
+export function reusingMemory<T>(task: () => T): T {
+  used = 0;
+  try {
+    return task();
+  } finally {
+    used = Number.POSITIVE_INFINITY;
+  }
+}
+
+/** Bytes that hold anything, aligned for any typed array. */
+export function taskBytes(length: number): Buffer {
+  if (used + length > BLOCK_BYTES) return Buffer.allocUnsafeSlow(length);
+  block ??= Buffer.allocUnsafeSlow(BLOCK_BYTES);
+  const start = used;
+  used += 8 * Math.ceil(length / 8);
+  return block.subarray(start, start + length);
+}
