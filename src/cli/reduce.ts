@@ -4,6 +4,7 @@ import type { ArgumentsCamelCase, CommandModule, InferredOptionTypes } from "yar
 import { refuseClashes } from "../formats/destination.js";
 import { fileFault } from "../formats/file-fault.js";
 import { demand } from "../pipeline/options.js";
+import { tuneCompilerFor } from "./compiler.js";
 import { reportFailure } from "./failure.js";
 import {
   choiceFlag,
@@ -47,6 +48,7 @@ type Flags = InferredOptionTypes<typeof FLAGS> & { input: string[] };
 type Arguments = ArgumentsCamelCase<Flags>;
 
 async function reduceOne(input: string, output: string | undefined, flags: Arguments): Promise<void> {
+  await tuneCompilerFor(input);
   const { reduce } = await import("../pipeline/reduce.js");
   const result = await withProgress(basename(input), flags.quiet, (onProgress) =>
     reduce(input, { ...flags, output, onProgress }),

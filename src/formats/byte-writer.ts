@@ -1,3 +1,5 @@
+const MINUS = 45;
+const POINT = 46;
 const ZERO = 48;
 const DIGITS = 6;
 const LEAST_POWER = -40;
@@ -7,6 +9,7 @@ const POWERS_OF_TEN = Float64Array.from({ length: 81 }, (_, i) => Number(`1e${i 
 export class ByteWriter {
   private bytes: Buffer;
   private length = 0;
+  private power = 0;
 
   constructor(capacity: number) {
     this.bytes = Buffer.allocUnsafeSlow(capacity + 64);
@@ -59,23 +62,34 @@ export class ByteWriter {
       this.text(String(Number(value.toPrecision(DIGITS))));
       return;
     }
-    if (value < 0) this.text("-");
-    let power = Math.floor(Math.log10(size));
-    let digits = Math.round(size * POWERS_OF_TEN[DIGITS - 1 - power - LEAST_POWER]) | 0;
+    // Most values are near the last one, so a step or two finds the power.
+    let power = this.power;
+    while (size < POWERS_OF_TEN[power - LEAST_POWER]) power--;
+    while (size >= POWERS_OF_TEN[power + 1 - LEAST_POWER]) power++;
+    this.power = power;
+    let digits = (size * POWERS_OF_TEN[DIGITS - 1 - power - LEAST_POWER] + 0.5) | 0;
     if (digits >= 1e6) {
       digits = 1e5;
       power++;
     }
+    const bytes = this.reserve(16);
     const isPlain = power >= -4 && power < DIGITS;
-    let decimals = isPlain ? DIGITS - 1 - power : DIGITS - 1;
-    for (; decimals > 0 && digits % 10 === 0; decimals--) digits = (digits / 10) | 0;
-    const unit = POWERS_OF_TEN[decimals - LEAST_POWER];
-    const whole = Math.floor(digits / unit);
-    this.integer(whole);
-    if (decimals > 0) {
-      this.text(".");
-      this.integer(digits - whole * unit, decimals);
+    const wholeDigits = isPlain ? Math.max(0, power + 1) : 1;
+    let at = this.length;
+    if (value < 0) bytes[at++] = MINUS;
+    if (wholeDigits === 0) bytes[at++] = ZERO;
+    const point = at + wholeDigits;
+    const zeros = wholeDigits === 0 ? -power - 1 : 0;
+    let end = at + 1 + zeros + DIGITS;
+    for (let i = end - 1; i >= at; i--) {
+      if (i === point) continue;
+      const tens = (digits / 10) | 0;
+      bytes[i] = ZERO + digits - 10 * tens;
+      digits = tens;
     }
+    bytes[point] = POINT;
+    while (bytes[end - 1] === ZERO) end--;
+    this.length = end === point + 1 ? point : end;
     if (isPlain) return;
     this.text(power < 0 ? "e-" : "e+");
     this.integer(Math.abs(power), 2);

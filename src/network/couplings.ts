@@ -10,6 +10,8 @@ export const LISTED = 1;
 export const IRREGULAR = 2;
 /** This end's net can afford to have the coupling grounded. It is, once both ends say so. */
 export const MAY_GROUND = 4;
+/** This end's net may ring. No bound holds across the coupling, so both nets stay as they are. */
+export const RINGS = 8;
 
 /**
  * The couplings between groups, in memory that threads share. It is all that a net knows of its

@@ -27,8 +27,19 @@ export function isFloating(traits: number): boolean {
   return (traits & (HAS_PIN | HAS_RESISTOR_TO_GROUND)) === 0;
 }
 
-/** Mutuals tie nets together, and so do couplings between inductive nets, whose lines ring together. */
-export function findGroups(network: Network): Nets {
+/** Below this ω²LC, inductance magnifies no voltage by more than a ninth. */
+const RINGING = 0.1;
+
+/** Whether a net might resonate, so that its voltages pass a volt and small changes near it grow. */
+export function mayRing(henries: number, farads: number, omega: number): boolean {
+  return omega * omega * henries * farads > RINGING;
+}
+
+/**
+ * Mutuals tie nets together, and so do couplings between inductive nets. Nets that may ring up to `omega`
+ * take in their RC neighbours too, so that what a group shows to the outside is an RC net.
+ */
+export function findGroups(network: Network, omega = 0): Nets {
   const { nodeCount, inductors, mutuals, capacitors } = network;
   if (inductors.count === 0) return findNets(network);
   const sets = new DisjointSets(nodeCount);
@@ -36,12 +47,19 @@ export function findGroups(network: Network): Nets {
   joinEnds(sets, inductors);
   const nodeOf = (inductor: number): number => Math.max(inductors.a[inductor], inductors.b[inductor], 0);
   for (let i = 0; i < mutuals.count; i++) sets.join(nodeOf(mutuals.a[i]), nodeOf(mutuals.b[i]));
-  const inductive = new Uint8Array(nodeCount);
-  for (let i = 0; i < inductors.count; i++) inductive[sets.find(nodeOf(i))] = 1;
+  const { count, netOf } = numberSets(sets, nodeCount);
+  const { a, b, value } = capacitors;
+  const [henries, farads] = [new Float64Array(count), new Float64Array(count)];
+  for (let i = 0; i < inductors.count; i++)
+    henries[netOf[nodeOf(i)]] += Math.abs(inductors.value[i]) + Number.MIN_VALUE;
   for (let i = 0; i < capacitors.count; i++) {
-    const a = capacitors.a[i];
-    const b = capacitors.b[i];
-    if (a !== GROUND && b !== GROUND && inductive[sets.find(a)] && inductive[sets.find(b)]) sets.join(a, b);
+    for (const node of [a[i], b[i]]) if (node !== GROUND) farads[netOf[node]] += Math.abs(value[i]);
+  }
+  const rings = (net: number): boolean => mayRing(henries[net], farads[net], omega);
+  for (let i = 0; i < capacitors.count; i++) {
+    if (a[i] === GROUND || b[i] === GROUND) continue;
+    const [x, y] = [netOf[a[i]], netOf[b[i]]];
+    if ((henries[x] > 0 && henries[y] > 0) || rings(x) || rings(y)) sets.join(a[i], b[i]);
   }
   return numberSets(sets, nodeCount);
 }

@@ -13,13 +13,13 @@ import { reduceNetByNet } from "./net-by-net.js";
 /** The share of the tolerance that passes, with room for what lies between samples; and of that, the aim. */
 const PASS = 0.92;
 const AIM = 0.87;
-const FULL_CHECKS = 3;
+const FULL_CHECKS = 2;
 const MOST_ROUNDS = 12;
 /** For all rounds together: a larger circuit gets fewer, and one that would get too few gets none. */
 const WORK = 100_000;
 const FEWEST_ROUNDS = 3;
 /** For settling, if that takes longer. */
-const SPARE_ROUNDS = 2;
+const SPARE_ROUNDS = 1;
 const FIRST_LEEWAY = 6;
 const MOST_LEEWAY = 100;
 /** The least share of the result that must be able to go. */
@@ -52,7 +52,7 @@ function workOf(circuit: Network, { netOf, verdicts }: ReducedCircuit): number {
   }
   if (!pins.every((count, net) => triesEveryDriver(elementCount, count, nodes[net])))
     return Number.POSITIVE_INFINITY;
-  return elementCount * Math.min(4, 1 + pins.reduce((x, y) => Math.max(x, y), 0) / 50);
+  return elementCount * Math.min(5, 1 + pins.reduce((x, y) => Math.max(x, y), 0) / 50);
 }
 
 interface Round {
@@ -102,7 +102,9 @@ class Emboldening {
 
   /** Steers by glances at the top frequency. Returns the smallest round that passed one, or else the last. */
   async steer(rounds: number): Promise<Round> {
-    let leeway = new Float32Array(this.safe.verdicts.length).fill(FIRST_LEEWAY);
+    // With few rounds there is no time to climb.
+    const first = FIRST_LEEWAY * Math.max(1, MOST_ROUNDS / rounds);
+    let leeway = new Float32Array(this.safe.verdicts.length).fill(first);
     // The least leeway with which each net has failed.
     const unsafe = new Float32Array(leeway.length).fill(Number.POSITIVE_INFINITY);
     let best: Round | undefined;

@@ -4,7 +4,7 @@ import { findGroups, splitIntoGroups } from "../network/groups.js";
 import type { Network } from "../network/network.js";
 import type { Part } from "../network/part.js";
 import { sliceIntoParts } from "../network/slice.js";
-import type { Settings } from "../settings.js";
+import { type Settings, topOmega } from "../settings.js";
 import { Assembly, type ReducedCircuit } from "./assembly.js";
 import { Phases, reduceParts } from "./passes.js";
 import { Pool } from "./pool.js";
@@ -14,8 +14,8 @@ const PART_ELEMENTS = 20_000;
 /** Below this, starting threads costs more than they save. */
 const THREADED_ELEMENTS = 100_000;
 
-function split(circuits: readonly Network[]): { table: CouplingTable; parts: Part[][] } {
-  const split = circuits.map((circuit) => splitIntoGroups([circuit], findGroups(circuit)));
+function split(circuits: readonly Network[], omega: number): { table: CouplingTable; parts: Part[][] } {
+  const split = circuits.map((circuit) => splitIntoGroups([circuit], findGroups(circuit, omega)));
   const builder = new CouplingTableBuilder({
     nodes: circuits.reduce((sum, { nodeCount }) => sum + nodeCount, 0),
     groups: split.reduce((sum, { batch }) => sum + batch.count, 0),
@@ -38,7 +38,7 @@ export async function reduceNetByNet(
   jobs: number,
   leeway?: Float32Array,
 ): Promise<ReducedCircuit[]> {
-  const { table, parts } = split(circuits);
+  const { table, parts } = split(circuits, topOmega(settings));
   if (leeway) table.leeway.fill(Number.POSITIVE_INFINITY);
   leeway?.forEach((factor, node) => {
     table.leeway[table.groupOf[node]] = Math.min(table.leeway[table.groupOf[node]], factor);

@@ -26,6 +26,8 @@ export class Pool {
       maxThreads: threads - 1,
       concurrentTasksPerWorker: QUEUED,
       recordTiming: false,
+      // Little lives longer than one net, and a small nursery stays in the cache.
+      resourceLimits: { maxYoungGenerationSizeMb: 12 },
     });
     // A worker that dies during a task fails that task. One that dies idle fails the next.
     const pool = new Pool(workers, threads);

@@ -53,9 +53,11 @@ function verdictOn({ net, bounds }: CheckedNet, stage: Stage, settings: Settings
 }
 
 /** A net that has more to gain gets a finer search. */
-function triesFor(size: number, settings: Settings): number {
+function triesFor({ size, net }: CheckedNet, settings: Settings): number {
   if (size > 200_000) return 2;
-  return settings.forTimer ? (size < 60 ? 2 : 3) : size < 12 ? 3 : 6;
+  // In a chip's SPEF, a second try on the coupled nets gains 0.2% for a tenth of the time.
+  const isCoupled = net.ends.count > 0;
+  return settings.forTimer ? (isCoupled ? 1 : 3) : size < 12 ? 3 : 6;
 }
 
 function search(
@@ -67,7 +69,7 @@ function search(
   const { net, bounds } = checked;
   const { tolerance } = settings;
   const { pins, hasAllDrivers } = bounds[0].sampling;
-  const enough = triesFor(checked.size, settings);
+  const enough = triesFor(checked, settings);
   let passed: Verdict | undefined;
   const found = searchBoldness<Stage>({
     attempt: (boldness) => recipe.attempt(net, boldness, settings),

@@ -1,7 +1,7 @@
 import { bytes, floats, ints, recycling } from "../math/arrays.js";
 import { BatchBuilder, type Corners } from "../network/batch.js";
 import { sizeOf } from "../network/counts.js";
-import { type CouplingTable, isGrounded } from "../network/couplings.js";
+import { type CouplingTable, isGrounded, RINGS } from "../network/couplings.js";
 import { HAS_NEGATIVE_OHMS, IS_FROZEN, IS_INDUCTIVE, isFloating } from "../network/groups.js";
 import { Network } from "../network/network.js";
 import { type GroupView, type Part, type ReducedPart, viewOf, withGroundFarads } from "../network/part.js";
@@ -12,13 +12,14 @@ import { type Settings, topOmega } from "../settings.js";
 import { Bound } from "../verify/bound.js";
 import { reduceGroup } from "./reduce-group.js";
 import { reduceNet } from "./reduce-net.js";
-import { FLAT_GRANT, largestFarads, unlessTooLarge } from "./survey.js";
+import { FLAT_GRANT, largestFarads, MOST_OFFERED, unlessTooLarge } from "./survey.js";
 
 /** A group once both sides have said which couplings go to ground. */
 interface Settled {
   /** With the grounded couplings as ground capacitors. */
   readonly corners: Corners;
   readonly hasNewGround: boolean;
+  readonly isNearRinging: boolean;
   readonly ends: LiveEnds;
   readonly id: Int32Array;
   /** For each corner and end, the farads by which the bound weighs a change of noise. */
@@ -52,6 +53,7 @@ function settle({ corners, ends: all }: GroupView, table: CouplingTable, leeway:
   let count = 0;
   let neighbourCount = 0;
   let hasNewGround = false;
+  let flags = 0;
   for (let k = 0; k < all.count; k++) {
     const end = all.id[k];
     const goes = isGrounded(table, end);
@@ -62,6 +64,7 @@ function settle({ corners, ends: all }: GroupView, table: CouplingTable, leeway:
       hasNewGround ||= goes && farads !== 0;
     }
     if (goes) continue;
+    flags |= table.flags[end] | table.flags[end ^ 1];
     id[count] = end;
     node[count] = all.node[k];
     renumbered[all.neighbour[k]] ||= ++neighbourCount;
@@ -79,6 +82,7 @@ function settle({ corners, ends: all }: GroupView, table: CouplingTable, leeway:
       : corners,
     hasNewGround: hasNewGround || all.strays.length > 0,
     ends: { count, node, farads, cornerFarads, neighbour, neighbourCount, pinned, allowed },
+    isNearRinging: (flags & RINGS) !== 0,
     id,
     felt,
     granted,
@@ -145,16 +149,18 @@ function reduceIsland({ corners, ends }: Settled, settings: Settings): Result {
   return { corners: island.corners, map: island.map, target, used, error: 0, errorAlone: 0, method: "exact" };
 }
 
+const RINGING = "may ring below --fmax, or is coupled to a net that may";
 const TOO_LARGE = "is too densely meshed to solve";
 
 /** Its error is what its neighbours make of their grants. */
 function untouched({ ends }: Settled, { tolerance }: Settings, leftAlone?: string): Result {
-  return { error: ends.count > 0 ? tolerance : 0, errorAlone: 0, method: "", leftAlone };
+  return { error: ends.count > 0 ? MOST_OFFERED * tolerance : 0, errorAlone: 0, method: "", leftAlone };
 }
 
 function reduceAny(view: GroupView, settled: Settled, traits: number, settings: Settings): Result {
   if (traits & IS_FROZEN) return untouched(settled, settings);
   if (traits & HAS_NEGATIVE_OHMS) return untouched(settled, settings, "has a negative resistor");
+  if (settled.isNearRinging) return untouched(settled, settings, RINGING);
   if (traits & IS_INDUCTIVE) return reduceAsGroup(settled, settings);
   if (isFloating(traits)) return reduceIsland(settled, settings);
   return runsOnGroups(settings.method)

@@ -90,8 +90,8 @@ export function checkReduceOptions(options: ReduceOptions): void {
 
 function checkFormat({ name, format }: Input, { to, powerGrid }: ReduceOptions): void {
   demand(
-    !to || format === "spef" || format === to,
-    `--to converts SPEF, but ${name} is ${format.toUpperCase()}. Leave it out.`,
+    !to || format !== "spice" || to === "spice",
+    `--to dspf needs the nets that SPEF declares, but ${name} is SPICE. Leave it out.`,
   );
   demand(
     !powerGrid || format !== "spef",

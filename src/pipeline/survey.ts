@@ -1,8 +1,9 @@
 import { UsageError } from "../errors.js";
 import { bytes, floats, recycling } from "../math/arrays.js";
-import { type CouplingTable, MAY_GROUND } from "../network/couplings.js";
+import { type CouplingTable, MAY_GROUND, RINGS } from "../network/couplings.js";
 import type { Ends } from "../network/ends.js";
-import { HAS_NEGATIVE_OHMS, IS_FROZEN, IS_INDUCTIVE, isFloating } from "../network/groups.js";
+import { HAS_NEGATIVE_OHMS, IS_FROZEN, IS_INDUCTIVE, isFloating, mayRing } from "../network/groups.js";
+import { findNets } from "../network/nets.js";
 import { GROUND, type Network, unreduced } from "../network/network.js";
 import { type GroupView, type Part, viewOf } from "../network/part.js";
 import { longestRoute, spanningTree, type Tree } from "../network/tree.js";
@@ -14,9 +15,9 @@ import { Bound } from "../verify/bound.js";
 /** What a group that the bound does not cover grants to each neighbour, as a share of the tolerance. */
 export const FLAT_GRANT = 0.4;
 /** Up to this ωRC, a net is one node to its neighbours' noise, to within the room that the offer leaves. */
-const SHORT_NET = 0.4;
+const SHORT_NET = 0.65;
 /** The most of the tolerance that an offer may take on a long net, as measured. */
-const MOST_OFFERED = 0.88;
+export const MOST_OFFERED = 0.88;
 
 /** Each end's largest capacitance over the corners. */
 export function largestFarads(columns: readonly Float64Array[]): Float64Array {
@@ -126,8 +127,15 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
     const refused = frozen ? bytes(ends.count).fill(1) : refusals(view, table, settings);
     offer = unlessTooLarge(() => offerOf(view, refused, settings));
   }
+  const [network] = view.corners;
+  // A group of several nets has taken in the neighbours of those that ring.
+  const rings =
+    traits & IS_INDUCTIVE &&
+    mayRing(network.inductors.sum(), table.capacitance[part.groupBase + index], topOmega(settings)) &&
+    findNets(network).count === 1;
   for (let k = 0; k < ends.count; k++) {
     const end = ends.id[k];
+    if (rings) table.flags[end] |= RINGS;
     const granted = offer
       ? offer.granted[k] * table.leeway[part.groupBase + index]
       : FLAT_GRANT * settings.tolerance;

@@ -78,7 +78,7 @@ async function checkGrid(
   original: Input,
   reduced: Input,
   settings: Settings,
-  { keepLoads = false }: VerifyOptions,
+  { keepLoads = false, keep }: VerifyOptions,
 ): Promise<Verdict> {
   demand(
     original.format !== "spef",
@@ -87,6 +87,7 @@ async function checkGrid(
   const { verifyGrid } = await import("./verify-grid.js");
   const { before, after, grid, faults, warnings } = await verifyGrid(original, reduced, settings, {
     keepLoads,
+    keep,
   });
   return {
     before: sized(before, original.size),

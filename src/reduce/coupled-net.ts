@@ -81,6 +81,9 @@ function mapped(nodes: Int32Array, map: Int32Array): Int32Array {
   return nodes.map((node) => map[node]);
 }
 
+const LEAST_GATHERING = 0.3;
+const MANY_ENDS = 15;
+
 /** One RC net with the ends of its couplings, and the steps that every attempt on it is made of. */
 export class CoupledNet {
   /** The net after the exact merging of parallel elements, with its couplings where they were. */
@@ -151,7 +154,9 @@ export class CoupledNet {
   skeleton(stage: Stage, boldness: number, gathers: boolean): Stage {
     const envelope = envelopeOf(stage.corners);
     const terrain = stage.terrain ?? new Terrain(envelope, this.terrain.omega);
-    const latitude = { boldness, gathers, slack: stage.slack, locked: this.locked };
+    // The more couplings a net has, the more of its tolerance they take, and the more they give for it.
+    const share = Math.max(LEAST_GATHERING, 1 / (1 + this.ends.count / MANY_ENDS));
+    const latitude = { boldness: share * boldness, gathers, slack: stage.slack, locked: this.locked };
     const { corners, map } = reduceToSkeleton(stage.corners, envelope, terrain, latitude);
     return this.after(stage, { network: corners[0], map }, corners);
   }

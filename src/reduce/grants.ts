@@ -12,9 +12,9 @@ export interface Offer {
 }
 
 /** What the neighbours may cost a net under a weak driver, which is when they cost most. */
-export const OFFERED_SHARE = 0.75;
+export const OFFERED_SHARE = 0.55;
 /** The part of that which grounding may take. */
-export const GROUNDING_SHARE = 0.45;
+export const GROUNDING_SHARE = 0.7;
 
 /** Marks the couplings towards the least coupled neighbours: only with its last one does a pair save much. */
 function chooseGrounded(ends: Ends, farads: Float64Array, budget: number, refused: Uint8Array): Uint8Array {

@@ -27,9 +27,9 @@ export interface Placement {
 /** How many of the latest clusters towards one neighbour an end may join. */
 const LOOK_BACK = 6;
 /** The share of a grant that moving may use. Gathering ground capacitors needs the rest. */
-const MOVING_SHARE = 0.7;
+const MOVING_SHARE = 0.8;
 /** Few of a net's ends move all the way, and few lie on any one pin's path, so each may take several shares. */
-const OWN_SHARES = 2;
+const OWN_SHARES = 3;
 
 /** Ends towards one neighbour that sit on one node. */
 const SITE = 0;

@@ -21,7 +21,7 @@ const MOST_FREQUENCIES = 10;
 const FEWEST_DRIVERS = 6;
 const MOST_DRIVERS = 64;
 /** Operations to spend on the drivers' solves at one frequency. */
-const DRIVER_WORK = 400_000;
+const DRIVER_WORK = 60_000;
 
 export function sample(network: Network, tree: Tree, solveCost: number, topOmega: number): Sampling {
   const pins: number[] = [];

@@ -17,7 +17,7 @@ test.each([
   ["reduce --keep x -- -a", "-a: cannot read it"],
   ["reduce a b", "need --out-dir"],
   ["reduce a --power-grid", "needs a SPICE deck"],
-  ["reduce b --to dspf", "--to converts SPEF"],
+  ["reduce b --to dspf", "--to dspf needs the nets that SPEF declares"],
 ])("netshrink %s is refused in one line", (args, message) => {
   const run = shell(folderWith({ a: spefLines(1), b: spiceLine() }), `netshrink ${args}`);
   expect(run).toMatchObject({ status: 2, stdout: "" });

@@ -12,7 +12,7 @@ import { DEFAULT_SETTINGS } from "../../src/settings.js";
 import { measure } from "../../src/verify/measure.js";
 import { folderWith, ROOT } from "../cli/run.js";
 import { nodeName, runDeck, spiceCards } from "../support/ngspice.js";
-import { type Random, seeded } from "../verify/networks.js";
+import { circuit, type Random, seeded } from "../verify/networks.js";
 import { errorsAtRandom } from "../verify/oracle.js";
 
 const FIXTURE = join(ROOT, "fixtures/coupled_bus.spef");
@@ -125,4 +125,14 @@ test("the full check finds the one driver of a many-pinned neighbour that a move
   const map = Int32Array.from({ length: 201 }, (_, node) => node);
   // Driven at either pin, the ring's whole volt is across the resistor between them, and half reaches the victim.
   expect(measure(original, { network: moved, map }, DEFAULT_SETTINGS).errors[1]).toBeCloseTo(0.5, 1);
+});
+
+test("an RC net beside a net that rings is reduced with it, since resonance magnifies what it changes", async () => {
+  const original = circuit(
+    [0, 4, 5, 8],
+    `R 0 1 6; R 1 2 7; R 2 3 7; R 3 4 9; C 1 g 5e-16; C 2 g 6e-16; C 3 g 5e-16; C 4 g 2e-15; C 2 6 2e-15; C 3 7 1e-15;
+    L 5 6 1e-7; R 6 7 4; R 7 8 8; C 6 g 4e-16; C 7 g 5e-16; C 8 g 3e-16`,
+  );
+  const [{ reduction }] = await reduceCircuits([original], DEFAULT_SETTINGS, 1);
+  expect(Math.max(...measure(original, reduction, DEFAULT_SETTINGS).errors)).toBeLessThanOrEqual(0.01);
 });

@@ -84,3 +84,13 @@ test("a tiny coupling at the end of a resistive stub is not grounded, though the
       | 3 ${name}s:A ${far}s:A 0.02 | *RES | 1 ${name}d:Y ${name}s:A 30000 | *END`);
   expect(netIn((await shrink(HEADER + net("a", "b") + net("b", "a"))).text, "a").couplings).toHaveLength(1);
 });
+
+test("a net that may ring stays as it is, and so does its neighbour", async () => {
+  const ringing = wire("b", ["b:2 a:1 0.5"])
+    .replace("2 b:1 b:2 1\n", "")
+    .replace("*END", "*INDUC\n1 b:1 b:2 1e-7\n*END");
+  const input = HEADER + wire("a", ["a:1 b:2 0.5"]) + ringing;
+  const { text, result } = await shrink(input);
+  expect(text).toBe(input);
+  expect(result.leftAlone).toEqual({ "may ring below --fmax, or is coupled to a net that may": 2 });
+});

@@ -68,9 +68,12 @@ export interface Chunk {
   readonly names: NodeNames;
 }
 
+/** Enough that few lists of a chunk grow more than once or twice. */
+const FIRST_ROOM = 8192;
+
 /** A growing list of integers. */
 export class IntList {
-  items = new Int32Array(1024);
+  items = new Int32Array(FIRST_ROOM);
   length = 0;
 
   push(item: number): void {
@@ -86,7 +89,7 @@ export class IntList {
 /** A growing list of values that gains min and max columns with the first `min:typ:max`. */
 export class ValueList {
   /** typ, then min and max if any value has them. */
-  readonly columns: Float64Array[] = [new Float64Array(1024)];
+  readonly columns: Float64Array[] = [new Float64Array(FIRST_ROOM)];
   length = 0;
 
   /** `triplet` is in the file's order: min, typ, max. */
