@@ -14,14 +14,14 @@ import { reduceNetByNet } from "./net-by-net.js";
 const PASS = 0.92;
 const AIM = 0.87;
 const FULL_CHECKS = 2;
-const MOST_ROUNDS = 12;
+const MOST_ROUNDS = 24;
 /** For all rounds together: a larger circuit gets fewer, and one that would get too few gets none. */
 const WORK = 100_000;
 const FEWEST_ROUNDS = 3;
 /** For settling, if that takes longer. */
 const SPARE_ROUNDS = 1;
 const FIRST_LEEWAY = 6;
-const MOST_LEEWAY = 100;
+const MOST_LEEWAY = 60;
 /** The least share of the result that must be able to go. */
 const WORTHWHILE = 0.04;
 
@@ -103,10 +103,13 @@ class Emboldening {
   /** Steers by glances at the top frequency. Returns the smallest round that passed one, or else the last. */
   async steer(rounds: number): Promise<Round> {
     // With few rounds there is no time to climb.
-    const first = FIRST_LEEWAY * Math.max(1, MOST_ROUNDS / rounds);
+    const first = FIRST_LEEWAY * Math.max(1, 8 / rounds);
     let leeway = new Float32Array(this.safe.verdicts.length).fill(first);
     // The least leeway with which each net has failed.
     const unsafe = new Float32Array(leeway.length).fill(Number.POSITIVE_INFINITY);
+    // How many rounds in a row each net has failed. Grants that are too large to bind take long steps to bite.
+    const streak = new Int32Array(leeway.length);
+    const step = Math.max(0.4, 1 - 2.5 / rounds);
     let best: Round | undefined;
     for (let turn = 1; ; turn++) {
       const round = await this.reduce(leeway);
@@ -114,10 +117,11 @@ class Emboldening {
       const passes = excess.every((share) => share <= 1);
       if (passes && round.size < (best?.size ?? Number.POSITIVE_INFINITY)) best = round;
       // The last rounds only back off, so that they settle.
-      const isSettling = turn > 0.55 * rounds;
+      const isSettling = turn > 0.45 * rounds;
       leeway = leeway.map((factor, net) => {
+        streak[net] = excess[net] > 1 ? streak[net] + 1 : 0;
         if (excess[net] > 1) unsafe[net] = factor;
-        if (excess[net] > 1 || isSettling) return backedOff(factor, excess[net]);
+        if (excess[net] > 1 || isSettling) return backedOff(factor, excess[net], step ** streak[net]);
         const bolder = factor * Math.max(1, Math.min(FIRST_LEEWAY, AIM / excess[net]));
         return Math.min(bolder, Math.sqrt(factor * unsafe[net]), MOST_LEEWAY);
       });
@@ -136,17 +140,15 @@ class Emboldening {
         return { ...round.result, verdicts };
       }
       if (turn === FULL_CHECKS) break;
-      // Each of these is costly, so they back off twice as far.
-      round = await this.reduce(
-        round.leeway.map((factor, net) => backedOff(backedOff(factor, excess[net]), excess[net])),
-      );
+      // Each of these is costly, so a net that fails gives up all of its leeway.
+      round = await this.reduce(round.leeway.map((factor, net) => backedOff(factor, excess[net], 0)));
     }
     return undefined;
   }
 }
 
-function backedOff(leeway: number, excess: number): number {
-  return excess > 1 ? Math.max(1, leeway * Math.min(0.7, AIM / excess)) : leeway;
+function backedOff(leeway: number, excess: number, step: number): number {
+  return excess > 1 ? Math.max(1, leeway * step * Math.min(1, 1 / excess)) : leeway;
 }
 
 /** A result that passes the full check and is smaller than `safe`, or else `safe`. */

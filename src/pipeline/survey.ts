@@ -19,6 +19,9 @@ const SHORT_NET = 0.65;
 /** The most of the tolerance that an offer may take on a long net, as measured. */
 export const MOST_OFFERED = 0.88;
 
+/** Leeway buys more as grants than as a net's own moves, so it tilts the shares by this much. */
+const GRANTS_FIRST = 1.45;
+
 /** Each end's largest capacitance over the corners. */
 export function largestFarads(columns: readonly Float64Array[]): Float64Array {
   const [typical, least, most] = columns;
@@ -127,6 +130,8 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
     const refused = frozen ? bytes(ends.count).fill(1) : refusals(view, table, settings);
     offer = unlessTooLarge(() => offerOf(view, refused, settings));
   }
+  const leeway = table.leeway[part.groupBase + index];
+  const generosity = leeway > 1 ? GRANTS_FIRST * leeway : 1;
   const [network] = view.corners;
   // A group of several nets has taken in the neighbours of those that ring.
   const rings =
@@ -136,9 +141,7 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
   for (let k = 0; k < ends.count; k++) {
     const end = ends.id[k];
     if (rings) table.flags[end] |= RINGS;
-    const granted = offer
-      ? offer.granted[k] * table.leeway[part.groupBase + index]
-      : FLAT_GRANT * settings.tolerance;
+    const granted = offer ? offer.granted[k] * generosity : FLAT_GRANT * settings.tolerance;
     table.granted[end] = Math.max(1e-12, granted);
     const isZero = table.farads[0][end >> 1] === 0 && table.farads.every((column) => column[end >> 1] === 0);
     if (!frozen && (isZero || offer?.mayGround[k])) table.flags[end] |= MAY_GROUND;
