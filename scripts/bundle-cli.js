@@ -1,8 +1,9 @@
 // Bundles the command line, after tsc. Node spends a millisecond on each ES module, and with a hundred
 // of them that is a third of a small run. The library and the workers use tsc's modules as they are.
+import { execFileSync } from "node:child_process";
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
-import { fileURLToPath } from "node:url";
+import { fileURLToPath, pathToFileURL } from "node:url";
 import { rolldown } from "rolldown";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
@@ -37,10 +38,15 @@ await bundle.write({
   dynamicImportInCjs: false,
   entryFileNames: "main.cjs",
   chunkFileNames: "[name].cjs",
+  comments: false,
 });
 writeFileSync(join(folder, `LICENSE.${INLINED}`), read(`node_modules/${INLINED}/LICENSE`));
 // tsc alone puts the plain entry back, so a stale bundle never runs.
-writeFileSync(
-  entry,
-  'import { createRequire } from "node:module";\ncreateRequire(import.meta.url)("../bundle/main.cjs");\n',
-);
+writeFileSync(entry, read("scripts/launch.js"));
+
+// Each run starts from the caches of the last, and adds what it compiles.
+for (const fixture of ["coupled_bus.spef", "spice/inverter.sp"]) {
+  const input = `process.argv.splice(1, Infinity, "netshrink", "reduce", "fixtures/${fixture}", "--quiet");
+    import(${JSON.stringify(pathToFileURL(entry).href)}).then(({ saveCaches }) => process.on("exit", saveCaches));`;
+  execFileSync(process.execPath, ["-"], { cwd: root, input, stdio: ["pipe", "ignore", "inherit"] });
+}

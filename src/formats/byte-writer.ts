@@ -7,6 +7,8 @@ const POWERS_OF_TEN = Float64Array.from({ length: 81 }, (_, i) => Number(`1e${i 
 
 /** Builds text as bytes, without making a string of each word and number. */
 export class ByteWriter {
+  /** Whether numbers get twelve digits, slowly. */
+  isPrecise = false;
   private bytes: Buffer;
   private length = 0;
   private power = 0;
@@ -58,8 +60,8 @@ export class ByteWriter {
   /** Six significant digits, as C's %g writes them. */
   number(value: number): void {
     const size = Math.abs(value);
-    if (!(size > 1e-30 && size < 1e30)) {
-      this.text(String(Number(value.toPrecision(DIGITS))));
+    if (this.isPrecise || !(size > 1e-30 && size < 1e30)) {
+      this.text(String(Number(value.toPrecision(this.isPrecise ? 2 * DIGITS : DIGITS))));
       return;
     }
     // Most values are near the last one, so a step or two finds the power.

@@ -22,8 +22,8 @@ export interface CouplingTable {
   readonly count: number;
   /** For each coupling, a column a corner. */
   readonly farads: readonly Float64Array[];
-  /** For each coupling: its first end's listing over the mean of the two. */
-  readonly skew: Float32Array;
+  /** For each coupling and corner: how far its first end's listing is above the mean of the two. */
+  readonly skew: readonly Float32Array[];
   /** For each end. A far end that no net defines is GROUND. */
   readonly node: Int32Array;
   readonly flags: Uint8Array;
@@ -157,10 +157,10 @@ export class CouplingTableBuilder {
     }
   }
 
-  private takeMeans(): Float32Array {
+  private takeMeans(): Float32Array[] {
     const { flags, count } = this;
     const [means, seconds] = this.sums;
-    const skew = sharedSingles(count);
+    const skew = means.map(() => sharedSingles(count));
     for (let coupling = 0; coupling < count; coupling++) {
       const both = flags[2 * coupling] & flags[2 * coupling + 1] & LISTED;
       let irregular = both ? (flags[2 * coupling] | flags[2 * coupling + 1]) & IRREGULAR : IRREGULAR;
@@ -169,7 +169,7 @@ export class CouplingTableBuilder {
         const mean = (first + seconds[corner][coupling]) / (both ? 2 : 1);
         if (first !== mean) irregular = IRREGULAR;
         means[corner][coupling] = mean;
-        skew[coupling] = both && mean !== 0 ? first / mean : 1;
+        if (both && first !== mean) skew[corner][coupling] = first - mean;
       }
       flags[2 * coupling] |= irregular;
       flags[2 * coupling + 1] |= irregular;

@@ -94,3 +94,13 @@ test("a net that may ring stays as it is, and so does its neighbour", async () =
   expect(text).toBe(input);
   expect(result.leftAlone).toEqual({ "may ring below --fmax, or is coupled to a net that may": 2 });
 });
+
+test("beside a skipped net, a listing keeps its own corners", async () => {
+  const { a } = await pair(["a:1 b:1 0.2:0.3:0.4"], ["b:1 a:1 0.7"], ["b"]);
+  expect(a.couplings).toEqual([["a:1", "b:1", "0.2:0.3:0.4"]]);
+});
+
+test("a total that is far below its net's capacitors stays as it is", async () => {
+  const nets = wire("a", ["a:1 b:1 0.5"]).replace("a:2 1\n", "a:2 1923.2332\n") + wire("b", ["b:1 a:1 0.7"]);
+  expect(netIn((await shrink(HEADER + nets)).text, "a").total).toBe("2.5");
+});

@@ -36,10 +36,19 @@ test("units scale the values: the same numbers in kilohms and picofarads are too
 test.each([
   ["comments after data", NETS.replace(/(\d)\n/g, "$1 // 9 a:1 5\n")],
   ["comments that look like data", NETS.replaceAll("*RES\n", "*RES\n// 4 ad:Y as:A 1\n")],
-  ["block comments", NETS.replaceAll("*RES\n", "*RES /* 4 ad:Y\n*END\n*/\n").replace("3 a:2", "3 /* x */ a:2")],
+  [
+    "block comments",
+    NETS.replaceAll("*RES\n", "*RES /* 4 ad:Y\n*END\n*/\n").replace("3 a:2", "3 /* x */ a:2"),
+  ],
   ["elements numbered from 0, or all alike", NETS.replace(/^\d /gm, "0 ")],
-  ["statements broken over lines", NETS.replace("a:1 b:1 0.5", "a:1\nb:1\n0.5").replace("1 a:1 1", "1\na:1\n1")],
-  ["several statements on a line", NETS.replace("1\n2 a:1 a:2", "1 2 a:1 a:2").replace("a:1 1\n2 a:2", "a:1 1 2 a:2")],
+  [
+    "statements broken over lines",
+    NETS.replace("a:1 b:1 0.5", "a:1\nb:1\n0.5").replace("1 a:1 1", "1\na:1\n1"),
+  ],
+  [
+    "several statements on a line",
+    NETS.replace("1\n2 a:1 a:2", "1 2 a:1 a:2").replace("a:1 1\n2 a:2", "a:1 1 2 a:2"),
+  ],
   ["a routing confidence", NETS.replace("a 2.5\n", "a 2.5 *V 40\n")],
   ["exponents and signs", NETS.replace("a:1 a:2 1", "a:1 a:2 +.1E+1")],
 ])("reads %s", async (_, nets) => {
@@ -64,8 +73,15 @@ test.each([
   ["UTF-16", (text: string) => Buffer.from(`\ufeff${text}`, "utf16le")],
   ["gzip", (text: string) => gzipSync(text)],
 ])("%s gives the same result as a clean file", async (_, change) => {
-  const words = (text: string) => text.replace(/^\xef\xbb\xbf/, "").toLowerCase().trim().split(/\s+/);
-  expect(words((await shrink(change(HEADER + NETS))).text)).toEqual(words((await shrink(HEADER + NETS)).text));
+  const words = (text: string) =>
+    text
+      .replace(/^\xef\xbb\xbf/, "")
+      .toLowerCase()
+      .trim()
+      .split(/\s+/);
+  expect(words((await shrink(change(HEADER + NETS))).text)).toEqual(
+    words((await shrink(HEADER + NETS)).text),
+  );
 });
 
 test("new lines end as the file's do", async () => {
@@ -86,13 +102,18 @@ test("the slowest corner decides what can go", async () => {
 });
 
 test("*INDUC is read, and inductance that matters survives", async () => {
-  const net = wire("a").replace("2 a:1 a:2 1\n", "").replace("*END", "*INDUC\n1 a:1 a:3 4e-8\n2 a:3 a:2 6e-8\n*END");
+  const net = wire("a")
+    .replace("2 a:1 a:2 1\n", "")
+    .replace("*END", "*INDUC\n1 a:1 a:3 4e-8\n2 a:3 a:2 6e-8\n*END");
   const { inductors } = netIn((await shrink(HEADER + net)).text, "a");
-  expect(inductors.map((row) => row[2])).toEqual(["1e-07"]);
+  expect(inductors.map((row) => row[2])).toEqual(["1e-7"]);
 });
 
 test.each([
-  ["a reduced model (*R_NET)", lines("*R_NET r 1 | *DRIVER x:Y | *CELL buf | *C2_R1_C1 1 2 3 | *LOADS | *RC y:A 4 | *END")],
+  [
+    "a reduced model (*R_NET)",
+    lines("*R_NET r 1 | *DRIVER x:Y | *CELL buf | *C2_R1_C1 1 2 3 | *LOADS | *RC y:A 4 | *END"),
+  ],
   ["a physical net (*D_PNET)", wire("p").replace("*D_NET", "*D_PNET")],
   ["has *SC sensitivities", wire("p").replace("p:1 1\n", "p:1 1 *SC 1:0.1 2:-0.05\n")],
   ["has a negative value", wire("p").replace("p:1 1\n", "p:1 -0.1\n")],
@@ -101,4 +122,10 @@ test.each([
   expect(text).toContain(`*DEFINE u1 "block"\n${net}`);
   expect(result.leftAlone).toEqual({ "a *DEFINE statement": 1, [reason]: 1 });
   expect(netIn(text, "a").resistors).toHaveLength(1);
+});
+
+test("a sharp resonance survives the digits that are written", async () => {
+  const coil = "*INDUC\n1 a:1 a:3 0.06569495503\n2 a:3 a:2 1e-12\n*END";
+  const { text } = await shrink(HEADER + wire("a").replace("2 a:1 a:2 1\n", "").replace("*END", coil));
+  expect(Number(netIn(text, "a").inductors[0][2])).toBeCloseTo(0.06569495503, 9);
 });

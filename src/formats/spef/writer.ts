@@ -104,11 +104,11 @@ export class ChunkWriter {
     return true;
   }
 
-  private take(columns: readonly Float64Array[], row: number, scale: number): void {
+  private take(columns: readonly Float64Array[], row: number): void {
     const single = columns.length === 1;
-    this.value[0] = scale * columns[0][row];
-    this.value[1] = single ? this.value[0] : scale * columns[1][row];
-    this.value[2] = single ? this.value[0] : scale * columns[2][row];
+    this.value[0] = columns[0][row];
+    this.value[1] = single ? this.value[0] : columns[1][row];
+    this.value[2] = single ? this.value[0] : columns[2][row];
   }
 
   /** Loads a coupling's value, or returns false if this net is not to list it. */
@@ -120,8 +120,10 @@ export class ChunkWriter {
     const isInner = far < table.target[end] && far >= part.nodeBase + layout.nets[row + FIRST_NODE];
     // A net that is left alone keeps its listing, so this net keeps its own, and their mean stays.
     const isFrozen = (table.traits[table.groupOf[far]] & IS_FROZEN) !== 0;
-    const skew = table.skew[end >> 1];
-    this.take(couplings.farads, i, !isFrozen ? 1 : end & 1 ? 2 - skew : skew);
+    this.take(couplings.farads, i);
+    for (let corner = 0; isFrozen && corner < 3; corner++) {
+      this.value[corner] += (end & 1 ? -1 : 1) * (table.skew[corner] ?? table.skew[0])[end >> 1];
+    }
     return !isInner && (!isFrozen || (table.flags[end] & LISTED) !== 0);
   }
 
@@ -133,7 +135,7 @@ export class ChunkWriter {
     for (let group = first; group < end; group++) {
       const { elementStart, values } = this.batchOf(group);
       for (let i = elementStart[KINDS * group + 1]; i < elementStart[KINDS * group + 2]; i++) {
-        this.take(values, i, 1);
+        this.take(values, i);
         for (let corner = 0; corner < 3; corner++) listed[corner] += value[corner];
       }
     }
@@ -149,8 +151,13 @@ export class ChunkWriter {
       value[corner] = stated + change;
       moved ||= Math.abs(change) > 1e-5 * Math.abs(stated);
     }
-    // A total that was no sum to begin with, such as 0, is left as it is.
-    if (!moved || !(layout.totals[6 * net] > 0) || value.some((total) => total < 0)) return;
+    // A total far below the sum, such as 0, was no sum to begin with, and is left as it is.
+    if (
+      !moved ||
+      !(layout.totals[6 * net] > layout.totals[6 * net + 3] / 10) ||
+      value.some((total) => total < 0)
+    )
+      return;
     this.copyTo(layout.nets[net * NET_FIELDS + TOTAL], layout.nets[net * NET_FIELDS + TOTAL_END]);
     this.corners(1);
   }
@@ -187,10 +194,13 @@ export class ChunkWriter {
 
   private elements(group: number, kind: number, unit: number): void {
     const { elementStart, a, b, values } = this.batchOf(group);
+    // A sharp resonance moves visibly with the sixth digit of its L or C.
+    this.out.isPrecise = elementStart[KINDS * group + INDUCTOR + 1] > elementStart[KINDS * group + INDUCTOR];
     for (let i = elementStart[KINDS * group + kind]; i < elementStart[KINDS * group + kind + 1]; i++) {
-      this.take(values, i, 1);
+      this.take(values, i);
       this.line(kind, this.nodeOf(group, Math.max(a[i], 0)), this.nodeOf(group, b[i]), unit);
     }
+    this.out.isPrecise = false;
   }
 
   private line(kind: number, a: number, b: number, unit: number): void {
