@@ -1,5 +1,6 @@
 import { UsageError } from "../errors.js";
 import { unescaped } from "../formats/glob.js";
+import { editDistance } from "../math/edit-distance.js";
 import type { Design, Scope } from "../network/design.js";
 import { PIN } from "../network/network.js";
 import { readable } from "../report/text.js";
@@ -53,24 +54,6 @@ function nodesNamed(design: Design, scopes: readonly Scope[], name: string): Map
     }
   }
   return found;
-}
-
-/** Levenshtein's distance, or Infinity once it must exceed `most`. */
-function editDistance(a: string, b: string, most: number): number {
-  if (Math.abs(a.length - b.length) > most) return Number.POSITIVE_INFINITY;
-  const row = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 0; i < a.length; i++) {
-    let diagonal = row[0]++;
-    let least = row[0];
-    for (let j = 0; j < b.length; j++) {
-      const cost = Math.min(diagonal + (a[i] === b[j] ? 0 : 1), row[j] + 1, row[j + 1] + 1);
-      diagonal = row[j + 1];
-      row[j + 1] = cost;
-      least = Math.min(least, cost);
-    }
-    if (least > most) return Number.POSITIVE_INFINITY;
-  }
-  return row[b.length];
 }
 
 /** The names nearest to a wrong one: a few keys off, or the same but for a hierarchy before or a pin after. */
