@@ -42,6 +42,8 @@ export interface Outcome {
   /** How many nets, subcircuits or statements were left alone, by reason. */
   readonly leftAlone: Readonly<Record<string, number>>;
   readonly warnings: readonly string[];
+  /** The size of the included files that the output holds, which count as part of the input. */
+  readonly inlinedBytes?: number;
   /** Wall seconds, by phase. */
   readonly phases: Readonly<Record<string, number>>;
 }

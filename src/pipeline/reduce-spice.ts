@@ -49,7 +49,7 @@ async function write(
   scopes: readonly SpiceScope[],
   reduced: readonly Reduced[],
   job: Job,
-): Promise<NetRows> {
+): Promise<{ rows: NetRows; inlinedBytes: number }> {
   const rewriter = new Rewriter(deck);
   const rows = new NetRows(job.listNets, deck.leftAlone);
   reduced.forEach(({ result, rewriting }, i) => {
@@ -60,8 +60,7 @@ async function write(
     const netName = (net: number): string => scope.netName(net);
     rows.add({ ...rewriting, name: block.name, original: network, netName, verdict: scope.verdicts(result) });
   });
-  await writeDeck(deck.files, rewriter.edits, job.output);
-  return rows;
+  return { rows, inlinedBytes: await writeDeck(deck.files, rewriter.edits, job.output) };
 }
 
 /** Reduces a SPICE or DSPF deck, and writes it by editing its text. */
@@ -75,8 +74,8 @@ export async function reduceSpice(job: Job): Promise<Outcome> {
     );
     const scopes = circuits.map((circuit) => new SpiceScope(circuit));
     const reduced = await phases.run("reduce", 0.7, () => reduceScopes(scopes, job));
-    const rows = await phases.run("write", 0.1, () => write(deck, scopes, reduced, job));
-    return rows.outcome([...deck.warnings, ...warningsOf(scopes)], phases.seconds);
+    const { rows, inlinedBytes } = await phases.run("write", 0.1, () => write(deck, scopes, reduced, job));
+    return { ...rows.outcome([...deck.warnings, ...warningsOf(scopes)], phases.seconds), inlinedBytes };
   } finally {
     files.close();
   }

@@ -37,7 +37,7 @@ export interface ReduceOptions extends PromiseOptions, MethodOptions, GridOption
   readonly onProgress?: (share: number) => void;
 }
 
-export interface ReduceResult extends Outcome {
+export interface ReduceResult extends Omit<Outcome, "inlinedBytes"> {
   readonly input: string;
   readonly output: string;
   readonly format: Format;
@@ -111,7 +111,7 @@ function describe(job: Job, options: ReduceOptions, outcome: Outcome, start: num
   const { input, output, settings } = job;
   let worst: NetOutcome | null = null;
   for (const net of outcome.nets) if (!worst || net.error > worst.error) worst = net;
-  const { before, after, nets, warnings, ...rest } = outcome;
+  const { before, after, nets, warnings, inlinedBytes = 0, ...rest } = outcome;
   return {
     input: input.name,
     output: output.path ?? "standard output",
@@ -119,7 +119,7 @@ function describe(job: Job, options: ReduceOptions, outcome: Outcome, start: num
     outputFormat: options.to ?? input.format,
     settings,
     enforced: !isSetByHand(settings),
-    before: sized(before, input.size),
+    before: sized(before, input.size + inlinedBytes),
     after: sized(after, output.bytesWritten),
     worst,
     ...rest,

@@ -157,9 +157,10 @@ function inlineEdited(deck: DeckFiles, edits: Edits): Set<Include> {
 
 /**
  * Writes the deck as one file, byte for byte except for `edits`. An included file with an edit is
- * copied in, and any other keeps its card, with a path that holds from the output's folder.
+ * copied in, and any other keeps its card, with a path that holds from the output's folder. Returns the
+ * size of the files that were copied in.
  */
-export async function writeDeck(deck: DeckFiles, edits: Edits, output: Output): Promise<void> {
+export async function writeDeck(deck: DeckFiles, edits: Edits, output: Output): Promise<number> {
   const inlined = inlineEdited(deck, edits);
   const isFile = output.path !== undefined && replaceableFile(output.path) !== undefined;
   const folder = isFile ? dirname(output.path) : ".";
@@ -170,4 +171,5 @@ export async function writeDeck(deck: DeckFiles, edits: Edits, output: Output): 
     edits.replaceCard(card, withPathFrom(folder, card, request, found));
   }
   await new DeckWriter(deck.eol, edits, output).file(deck.files[0]);
+  return deck.files.reduce((sum, { includedBy, size }) => sum + (includedBy && inlined.has(includedBy) ? size : 0), 0);
 }
