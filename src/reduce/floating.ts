@@ -1,6 +1,6 @@
 import { bytes, identity, ints } from "../math/arrays.js";
 import { DisjointSets } from "../math/disjoint-sets.js";
-import { joinEnds, usedNodes } from "../network/nets.js";
+import { findNets, joinEnds, usedNodes } from "../network/nets.js";
 import {
   Elements,
   FROZEN,
@@ -38,12 +38,14 @@ class Capacitors {
   readonly stars: (number[] | undefined)[];
   private readonly index: PairIndex;
   private readonly room: number;
+  private readonly netOf: Int32Array;
 
   constructor(
     private readonly network: Network,
     floating: readonly number[],
   ) {
     this.all.addAll(network.capacitors);
+    this.netOf = findNets(network).netOf;
     this.room = 2 * this.all.count;
     this.index = new PairIndex(this.room);
     this.stars = Array.from({ length: network.nodeCount });
@@ -76,11 +78,20 @@ class Capacitors {
     return [...arms.values()].every((farads) => farads > 0) ? [...arms] : undefined;
   }
 
+  /**
+   * The promise counts a coupling to first order, and a floating node in full. So what passes between two nets
+   * through one would count differently once it is a coupling, and the node stays.
+   */
+  private bridgesNets(arms: readonly [number, number][]): boolean {
+    const wired = arms.filter(([other]) => other !== GROUND && !this.stars[other]);
+    return wired.some(([other]) => this.netOf[other] !== this.netOf[wired[0][0]]);
+  }
+
   /** Replaces the node by C(i,j) = Ci·Cj / ΣC, unless that adds elements. Returns its neighbours if it went. */
   eliminate(node: number): number[] | undefined {
     const star = this.stars[node]?.filter((i) => !Number.isNaN(this.all.value[i]));
     const arms = star && this.arms(node, star);
-    if (!star || !arms) return undefined;
+    if (!star || !arms || this.bridgesNets(arms)) return undefined;
     const total = arms.reduce((sum, [, farads]) => sum + farads, 0);
     const mesh = arms.flatMap(([x, first], i) =>
       arms

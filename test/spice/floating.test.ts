@@ -74,3 +74,12 @@ test("a loop that only a mutual inductance reaches stays", () => {
   network.resistors.add(6, 7, 1);
   expect(removeFloating(network).network.elementCount).toBe(4);
 });
+
+test("a node that floats between two nets stays", () => {
+  const network = networkOf([
+    [0, 3, 1],
+    [3, 1, 1],
+    [3, GROUND, 1],
+  ]);
+  expect(removeFloating(network).network).toBe(network);
+});
