@@ -59,7 +59,8 @@ function problemOf(before: Totals, after: Totals): string | undefined {
   }
   // A total may stay, move with the capacitors, or be their sum.
   const right = [before.stated, before.stated + after.listed - before.listed, after.listed];
-  if (right.some((total) => isNear(after.stated, total, SHARE))) return undefined;
+  const slack = SHARE * Math.max(Math.abs(before.stated), Math.abs(after.stated)) + 1e-21;
+  if (right.some((total) => Math.abs(after.stated - total) <= slack)) return undefined;
   return `its stated total went from ${farads(before.stated)} to ${farads(after.stated)}`;
 }
 

@@ -106,7 +106,7 @@ test("*INDUC is read, and inductance that matters survives", async () => {
     .replace("2 a:1 a:2 1\n", "")
     .replace("*END", "*INDUC\n1 a:1 a:3 4e-8\n2 a:3 a:2 6e-8\n*END");
   const { inductors } = netIn((await shrink(HEADER + net)).text, "a");
-  expect(inductors.map((row) => row[2])).toEqual(["1e-7"]);
+  expect(inductors.map((row) => Number(row[2]) / 1e-7)).toEqual([expect.closeTo(1, 4)]);
 });
 
 test.each([

@@ -4,7 +4,8 @@ import { HEADER, lines, netIn, shrink } from "./support.js";
 const PINS = "*I u:Y O | *I v:A I";
 
 async function net(pins: string, capacitors: string, resistors: string) {
-  const numbered = (list: string) => list.split(",").map((text, i) => (text ? `${i + 1} ${text.trim()} |` : ""));
+  const numbered = (list: string) =>
+    list.split(",").map((text, i) => (text ? `${i + 1} ${text.trim()} |` : ""));
   const body = `*CAP | ${numbered(capacitors).join("")} *RES | ${numbered(resistors).join("")}`;
   return netIn((await shrink(HEADER + lines(`*D_NET n 1 | *CONN | ${pins} | ${body} *END`))).text, "n");
 }
@@ -28,7 +29,11 @@ test("a short between two pins stays, since SPEF pins never merge", async () => 
 });
 
 test("a pin in the middle of a wire stays there", async () => {
-  const { resistors } = await net(`${PINS} | *I w:A I`, "n:1 1", "u:Y n:1 1, n:1 w:A 2, w:A n:2 3, n:2 v:A 4");
+  const { resistors } = await net(
+    `${PINS} | *I w:A I`,
+    "n:1 1",
+    "u:Y n:1 1, n:1 w:A 2, w:A n:2 3, n:2 v:A 4",
+  );
   expect(resistors).toEqual([
     ["u:Y", "w:A", "3"],
     ["w:A", "v:A", "7"],
@@ -36,13 +41,23 @@ test("a pin in the middle of a wire stays there", async () => {
 });
 
 test("a branch point stays, since eliminating it would make a loop", async () => {
-  const { resistors } = await net(`${PINS} | *I w:A I`, "n:1 1, n:2 1", "u:Y n:1 1, n:1 w:A 2, n:1 n:2 3, n:2 v:A 4");
+  const { resistors } = await net(
+    `${PINS} | *I w:A I`,
+    "n:1 1, n:2 1",
+    "u:Y n:1 1, n:1 w:A 2, n:1 n:2 3, n:2 v:A 4",
+  );
   expect(resistors.map((row) => row[2]).sort()).toEqual(["1", "2", "7"]);
 });
 
 test("pins that are not connected stay apart, each with its own capacitance", async () => {
   const result = await net(PINS, "n:1 0.25, n:2 0.75", "u:Y n:1 1, v:A n:2 1");
-  expect(result).toMatchObject({ resistors: [], ground: [["u:Y", "0.25"], ["v:A", "0.75"]] });
+  expect(result).toMatchObject({
+    resistors: [],
+    ground: [
+      ["u:Y", "0.25"],
+      ["v:A", "0.75"],
+    ],
+  });
 });
 
 test("an island that touches nothing goes, and the total with it", async () => {
@@ -79,9 +94,18 @@ test.each([
 test("a slow line keeps a few inner nodes, under names that it had", async () => {
   const node = (i: number) => (i === 0 ? "u:Y" : i === 200 ? "v:A" : `n:${i}`);
   const each = (card: (i: number) => string) => Array.from({ length: 200 }, (_, i) => card(i + 1)).join();
-  const result = await net(PINS, each((i) => `${node(i)} 0.5`), each((i) => `${node(i - 1)} ${node(i)} 5`));
+  const result = await net(
+    PINS,
+    each((i) => `${node(i)} 0.5`),
+    each((i) => `${node(i - 1)} ${node(i)} 5`),
+  );
   expect(result.resistors.length).toBeGreaterThan(2);
   expect(result.resistors.length).toBeLessThan(12);
   expect(result.resistors.reduce((sum, row) => sum + Number(row[2]), 0)).toBeCloseTo(1000, 1);
   for (const [name] of result.ground) expect(name).toMatch(/^(u:Y|v:A|n:1?\d?\d)$/);
+});
+
+test("a total that falls to nothing with an island passes verify", async () => {
+  const island = "*D_NET n 0.3 | *CONN | *I u:Y O | *CAP | 1 n:1 0.1 | 2 n:2 0.2 | *END";
+  expect(Number(netIn((await shrink(HEADER + lines(island))).text, "n").total)).toBeCloseTo(0, 9);
 });
