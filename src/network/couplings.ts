@@ -10,8 +10,8 @@ export const LISTED = 1;
 export const IRREGULAR = 2;
 /** This end's net can afford to have the coupling grounded. It is, once both ends say so. */
 export const MAY_GROUND = 4;
-/** This end's net may ring. No bound holds across the coupling, so both nets stay as they are. */
-export const RINGS = 8;
+/** No bound holds across the coupling, as this end's net may ring or is in doubt. Both nets stay as they are. */
+export const UNBOUNDED = 8;
 
 /**
  * The couplings between groups, in memory that threads share. It is all that a net knows of its
@@ -177,21 +177,36 @@ export class CouplingTableBuilder {
     return skew;
   }
 
+  /** How many ends each group has, one place on. Adds their capacitance to the group's. */
+  private countEnds(): Int32Array {
+    const { count, node, groupOf, capacitance } = this;
+    const [farads] = this.sums[0];
+    const firstEnd = sharedInts(capacitance.length + 1);
+    for (let end = 0; end < 2 * count; end++) {
+      if (node[end] === GROUND) continue;
+      const group = groupOf[node[end]];
+      firstEnd[group + 1]++;
+      capacitance[group] += farads[end >> 1];
+    }
+    return firstEnd;
+  }
+
+  private fileEnds(firstEnd: Int32Array): Int32Array {
+    const { count, node, groupOf } = this;
+    const next = firstEnd.slice();
+    const ends = sharedInts(firstEnd[firstEnd.length - 1]);
+    for (let end = 0; end < 2 * count; end++)
+      if (node[end] !== GROUND) ends[next[groupOf[node[end]]]++] = end;
+    return ends;
+  }
+
   build(): CouplingTable {
     const { count, node, flags, groupOf, traits, capacitance } = this;
     const skew = this.takeMeans();
     const farads = this.sums[0];
-    const firstEnd = sharedInts(traits.length + 1);
-    for (let end = 0; end < 2 * count; end++) {
-      if (node[end] === GROUND) continue;
-      firstEnd[groupOf[node[end]] + 1]++;
-      capacitance[groupOf[node[end]]] += farads[0][end >> 1];
-    }
+    const firstEnd = this.countEnds();
     accumulate(firstEnd);
-    const next = firstEnd.slice();
-    const ends = sharedInts(firstEnd[traits.length]);
-    for (let end = 0; end < 2 * count; end++)
-      if (node[end] !== GROUND) ends[next[groupOf[node[end]]]++] = end;
+    const ends = this.fileEnds(firstEnd);
     const target = sharedInts(2 * count);
     target.set(node.subarray(0, 2 * count));
     const [granted, used] = [sharedSingles(2 * count), sharedSingles(2 * count)];

@@ -9,6 +9,8 @@ export const HAS_RESISTOR_TO_GROUND = 2;
 export const IS_INDUCTIVE = 4;
 export const IS_FROZEN = 8;
 export const HAS_NEGATIVE_OHMS = 16;
+/** It may be only a piece of a net, since it shares a node with another. */
+export const IS_IN_DOUBT = 32;
 
 /** A network cut into groups: single nets, except where nets must shrink together. */
 export interface Groups {

@@ -11,6 +11,8 @@ export class SurvivingCouplings {
   count = 0;
   /** Whether they differ from what the file lists. */
   changed = false;
+  /** Whether the file's listings of one of them, or of one that went, were irregular. */
+  hasIrregular = false;
   /** The first of the ends that each was summed from. */
   end = new Int32Array(0);
   readonly farads: Float64Array[];
@@ -32,10 +34,12 @@ export class SurvivingCouplings {
     for (let corner = 0; corner < farads.length; corner++) farads[corner] = withRoom(farads[corner], most);
     let count = 0;
     let changed = false;
+    let flags = 0;
     for (let i = first; i < first + most; i++) {
       const end = table.ends[i];
       const own = target[end];
       const far = target[end ^ 1];
+      flags |= table.flags[end];
       if (far === GROUND || isGrounded(table, end)) continue;
       changed ||= own !== node[end] || far !== node[end ^ 1];
       changed ||= (table.flags[end] & IRREGULAR) !== 0 && !(table.traits[table.groupOf[far]] & IS_FROZEN);
@@ -54,6 +58,7 @@ export class SurvivingCouplings {
       }
     }
     this.count = count;
+    this.hasIrregular = (flags & IRREGULAR) !== 0;
     this.changed = changed || count !== most;
   }
 }

@@ -1,7 +1,7 @@
 import { bytes, floats, ints, recycling } from "../math/arrays.js";
 import { BatchBuilder, type Corners } from "../network/batch.js";
 import { sizeOf } from "../network/counts.js";
-import { type CouplingTable, isGrounded, RINGS } from "../network/couplings.js";
+import { type CouplingTable, isGrounded, UNBOUNDED } from "../network/couplings.js";
 import { HAS_NEGATIVE_OHMS, IS_FROZEN, IS_INDUCTIVE, isFloating } from "../network/groups.js";
 import { Network } from "../network/network.js";
 import { type GroupView, type Part, type ReducedPart, viewOf, withGroundFarads } from "../network/part.js";
@@ -19,7 +19,7 @@ interface Settled {
   /** With the grounded couplings as ground capacitors. */
   readonly corners: Corners;
   readonly hasNewGround: boolean;
-  readonly isNearRinging: boolean;
+  readonly isUnbounded: boolean;
   readonly ends: LiveEnds;
   readonly id: Int32Array;
   /** For each corner and end, the farads by which the bound weighs a change of noise. */
@@ -82,7 +82,7 @@ function settle({ corners, ends: all }: GroupView, table: CouplingTable, leeway:
       : corners,
     hasNewGround: hasNewGround || all.strays.length > 0,
     ends: { count, node, farads, cornerFarads, neighbour, neighbourCount, pinned, allowed },
-    isNearRinging: (flags & RINGS) !== 0,
+    isUnbounded: (flags & UNBOUNDED) !== 0,
     id,
     felt,
     granted,
@@ -149,7 +149,7 @@ function reduceIsland({ corners, ends }: Settled, settings: Settings): Result {
   return { corners: island.corners, map: island.map, target, used, error: 0, errorAlone: 0, method: "exact" };
 }
 
-const RINGING = "may ring below --fmax, or is coupled to a net that may";
+const NO_BOUND = "may ring below --fmax, or is coupled to a net that may or that is in doubt";
 const TOO_LARGE = "is too densely meshed to solve";
 
 /** Its error is what its neighbours make of their grants. */
@@ -160,7 +160,7 @@ function untouched({ ends }: Settled, { tolerance }: Settings, leftAlone?: strin
 function reduceAny(view: GroupView, settled: Settled, traits: number, settings: Settings): Result {
   if (traits & IS_FROZEN) return untouched(settled, settings);
   if (traits & HAS_NEGATIVE_OHMS) return untouched(settled, settings, "has a negative resistor");
-  if (settled.isNearRinging) return untouched(settled, settings, RINGING);
+  if (settled.isUnbounded) return untouched(settled, settings, NO_BOUND);
   if (traits & IS_INDUCTIVE) return reduceAsGroup(settled, settings);
   if (isFloating(traits)) return reduceIsland(settled, settings);
   return runsOnGroups(settings.method)

@@ -1,8 +1,15 @@
 import { UsageError } from "../errors.js";
 import { bytes, floats, recycling } from "../math/arrays.js";
-import { type CouplingTable, MAY_GROUND, RINGS } from "../network/couplings.js";
+import { type CouplingTable, MAY_GROUND, UNBOUNDED } from "../network/couplings.js";
 import type { Ends } from "../network/ends.js";
-import { HAS_NEGATIVE_OHMS, IS_FROZEN, IS_INDUCTIVE, isFloating, mayRing } from "../network/groups.js";
+import {
+  HAS_NEGATIVE_OHMS,
+  IS_FROZEN,
+  IS_IN_DOUBT,
+  IS_INDUCTIVE,
+  isFloating,
+  mayRing,
+} from "../network/groups.js";
 import { findNets } from "../network/nets.js";
 import { GROUND, type Network, unreduced } from "../network/network.js";
 import { type GroupView, type Part, viewOf } from "../network/part.js";
@@ -140,10 +147,10 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
     findNets(network).count === 1;
   for (let k = 0; k < ends.count; k++) {
     const end = ends.id[k];
-    if (rings) table.flags[end] |= RINGS;
+    if (rings || traits & (IS_IN_DOUBT | HAS_NEGATIVE_OHMS)) table.flags[end] |= UNBOUNDED;
     const granted = offer ? offer.granted[k] * generosity : FLAT_GRANT * settings.tolerance;
     table.granted[end] = Math.max(1e-12, granted);
-    const isZero = table.farads[0][end >> 1] === 0 && table.farads.every((column) => column[end >> 1] === 0);
+    const isZero = ends.farads[0][k] === 0 && table.farads.every((column) => column[end >> 1] === 0);
     if (!frozen && (isZero || offer?.mayGround[k])) table.flags[end] |= MAY_GROUND;
   }
 }

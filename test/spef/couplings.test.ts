@@ -92,7 +92,9 @@ test("a net that may ring stays as it is, and so does its neighbour", async () =
   const input = HEADER + wire("a", ["a:1 b:2 0.5"]) + ringing;
   const { text, result } = await shrink(input);
   expect(text).toBe(input);
-  expect(result.leftAlone).toEqual({ "may ring below --fmax, or is coupled to a net that may": 2 });
+  expect(result.leftAlone).toEqual({
+    "may ring below --fmax, or is coupled to a net that may or that is in doubt": 2,
+  });
 });
 
 test("beside a skipped net, a listing keeps its own corners", async () => {

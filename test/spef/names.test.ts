@@ -34,7 +34,12 @@ test.each([
 test.each(["a\\.b\\$c\\[9\\]", "m/mem\\[0\\][7]", "u\\/x:A1", "bus[-2]", "a", "caf\xe9"])(
   "the port %s comes back as it was spelled",
   async (name) => {
-    const { text } = await shrink(HEADER + wire("a").replace("*I as:A I", "*P as:A O").replaceAll("as:A", () => name));
+    const { text } = await shrink(
+      HEADER +
+        wire("a")
+          .replace("*I as:A I", "*P as:A O")
+          .replaceAll("as:A", () => name),
+    );
     expect(netIn(text, "a").resistors).toEqual([["ad:Y", name, "3"]]);
   },
 );
@@ -57,4 +62,10 @@ test("nets that share a node are left alone, with a warning", async () => {
   const { text, result } = await shrink(input);
   expect(text).toBe(input);
   expect(result.warnings).toEqual([expect.stringContaining("more than one net")]);
+});
+
+test("so is their neighbour, since neither of them alone knows what it can stand", async () => {
+  const input =
+    HEADER + wire("a", ["a:1 c:1 0.5"]) + wire("b").replaceAll("b:2", "a:2") + wire("c", ["c:1 a:1 0.5"]);
+  expect((await shrink(input)).text).toBe(input);
 });

@@ -1,6 +1,6 @@
 import { sharedBytes, sharedInts } from "../../math/arrays.js";
 import { type CouplingTable, CouplingTableBuilder, type Membership } from "../../network/couplings.js";
-import { IS_FROZEN } from "../../network/groups.js";
+import { IS_FROZEN, IS_IN_DOUBT } from "../../network/groups.js";
 import { GROUND } from "../../network/network.js";
 import type { Listings, NodeNames } from "./chunk.js";
 
@@ -76,7 +76,7 @@ export class Linker {
   private readonly bases: Link["bases"][number][] = [];
   private readonly netStarts: Int32Array[] = [];
   private readonly twins = new Map<number, number>();
-  /** Nodes whose nets we can't be sure of. */
+  /** Nodes that a coupling names in a net that owns neither of its ends. */
   private readonly doubtful = new Set<number>();
   private textLength = 0;
   private unknown = 0;
@@ -124,19 +124,24 @@ export class Linker {
 
   finish(): Link {
     const { builder, doubtful, spellings, bases, twins, unknown } = this;
-    for (const [node, first] of twins) doubtful.add(node).add(first);
-    for (let chunk = 0; chunk < bases.length && doubtful.size > 0; chunk++) this.freezeDoubtfulNets(chunk);
+    const shared = new Set([...twins].flat());
+    for (let chunk = 0; chunk < bases.length && doubtful.size + shared.size > 0; chunk++)
+      this.freezeDoubtfulNets(chunk, shared);
     return { table: builder.build(), spellings, bases, twins, unknown };
   }
 
-  private freezeDoubtfulNets(chunk: number): void {
+  private freezeDoubtfulNets(chunk: number, shared: ReadonlySet<number>): void {
     const { traits, groupOf } = this.builder;
     const netStart = this.netStarts[chunk].map((node) => this.bases[chunk].nodeBase + node);
     for (let net = 0; net + 1 < netStart.length; net++) {
       let hit = false;
-      for (let node = netStart[net]; node < netStart[net + 1]; node++) hit ||= this.doubtful.has(node);
+      let isTwin = false;
+      for (let node = netStart[net]; node < netStart[net + 1]; node++) {
+        isTwin ||= shared.has(node);
+        hit ||= isTwin || this.doubtful.has(node);
+      }
       for (let node = netStart[net]; hit && node < netStart[net + 1]; node++)
-        traits[groupOf[node]] |= IS_FROZEN;
+        traits[groupOf[node]] |= IS_FROZEN | (isTwin ? IS_IN_DOUBT : 0);
     }
   }
 }

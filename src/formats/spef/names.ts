@@ -95,14 +95,16 @@ export class NameMapBuilder {
     const start = lexer.at;
     names.read();
     const entry = this.count++ * SLOT;
-    this.entries = withRoom(this.entries, entry + SLOT);
+    if (entry === this.entries.length) this.entries = withRoom(this.entries, entry + SLOT);
     this.entries[entry] = index + 1;
     this.entries[entry + 1] = names.low;
     this.entries[entry + 2] = names.high;
     this.entries[entry + 3] = this.textLength;
-    this.text = withRoom(this.text, this.textLength + lexer.at - start + 1);
-    for (let at = start; at < lexer.at; at++) this.text[this.textLength++] = lexer.bytes[at];
-    this.textLength++;
+    const offset = this.textLength - start;
+    this.textLength += lexer.at - start + 1;
+    if (this.textLength > this.text.length) this.text = withRoom(this.text, this.textLength);
+    const { text } = this;
+    for (let at = start; at < lexer.at; at++) text[offset + at] = lexer.bytes[at];
   }
 
   /** `onClash` hears of an index that stands for two names. */

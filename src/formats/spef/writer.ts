@@ -1,6 +1,6 @@
 import { type Batch, KINDS } from "../../network/batch.js";
 import { type CouplingTable, LISTED } from "../../network/couplings.js";
-import { IS_FROZEN } from "../../network/groups.js";
+import { HAS_PIN, IS_FROZEN } from "../../network/groups.js";
 import { GROUND } from "../../network/network.js";
 import type { Part, ReducedPart } from "../../network/part.js";
 import type { SurvivingCouplings } from "../../network/surviving-couplings.js";
@@ -65,7 +65,7 @@ export class ChunkWriter {
   rewrite(net: number, first: number, end: number, couplings: SurvivingCouplings): void {
     const { layout, header } = this.source;
     const row = net * NET_FIELDS;
-    this.restateTotal(net, first, end, couplings);
+    if (this.mayChangeTotal(first, end, couplings)) this.restateTotal(net, first, end, couplings);
     this.dropCoordinates(row);
     this.copyTo(layout.nets[row + BODY], layout.nets[row + END]);
     this.serial = 0;
@@ -125,6 +125,12 @@ export class ChunkWriter {
       this.value[corner] += (end & 1 ? -1 : 1) * (table.skew[corner] ?? table.skew[0])[end >> 1];
     }
     return !isInner && (!isFrozen || (table.flags[end] & LISTED) !== 0);
+  }
+
+  /** Every step keeps a net's capacitance, so its sum moves only with an island or an irregular listing. */
+  private mayChangeTotal(first: number, end: number, couplings: SurvivingCouplings): boolean {
+    const { table, part } = this.source;
+    return end - first > 1 || couplings.hasIrregular || table.traits[part.groupBase + first] !== HAS_PIN;
   }
 
   /** The stated total may include pin loads, so it moves by as much as the sum of the capacitors does. */
