@@ -63,14 +63,19 @@ export class BatchBuilder {
     this.values = Array.from({ length: corners }, () => new Float64Array(0));
   }
 
+  private grow(elements: number): void {
+    this.a = withRoom(this.a, elements);
+    this.b = withRoom(this.b, elements);
+    for (const [corner, column] of this.values.entries()) this.values[corner] = withRoom(column, elements);
+  }
+
   add(corners: Corners): void {
     const { nodeCount, role, elementCount } = corners[0];
     const first = this.nodeStart[this.count];
-    this.role = withRoom(this.role, first + nodeCount);
+    if (first + nodeCount > this.role.length) this.role = withRoom(this.role, first + nodeCount);
     for (let node = 0; node < nodeCount; node++) this.role[first + node] = role[node];
     let start = this.elementStart[KINDS * this.count];
-    this.a = withRoom(this.a, start + elementCount);
-    this.b = withRoom(this.b, start + elementCount);
+    if (start + elementCount > this.a.length) this.grow(start + elementCount);
     for (let kind = 0; kind < KINDS; kind++) {
       const { a, b, count } = elementsOf(corners[0], kind);
       for (let i = 0; i < count; i++) {
@@ -79,9 +84,8 @@ export class BatchBuilder {
       }
       for (let corner = 0; corner < this.values.length && count > 0; corner++) {
         const { value } = elementsOf(corners[corner] ?? corners[0], kind);
-        const column = withRoom(this.values[corner], start + count);
+        const column = this.values[corner];
         for (let i = 0; i < count; i++) column[start + i] = value[i];
-        this.values[corner] = column;
       }
       start += count;
       this.elementStart[KINDS * this.count + kind + 1] = start;

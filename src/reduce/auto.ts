@@ -66,10 +66,12 @@ function meshRecipe(method: Method, leavesRoom: (best: Network) => boolean): Rec
 const lines: Recipe = {
   name: twoPort.name,
   attempt: (net, boldness, settings) => apply(twoPort, net, net.place(boldness), boldness, settings),
-  suits: (net, best) =>
-    net.corners.length === 1 &&
-    (best !== undefined || !hasLoops(net)) &&
-    innerNodes(best?.network ?? net.corners[0]).alongWires > 0,
+  suits(net, best, { forTimer }) {
+    if (net.corners.length > 1 || (!best && hasLoops(net))) return false;
+    const { alongWires, kept } = innerNodes(best?.network ?? net.corners[0]);
+    // It gathers nothing, so on a chip's net with many pins and couplings a few shorter wires can't win.
+    return alongWires > (forTimer ? kept / 8 : 0);
+  },
 };
 
 /** Blocks can do better than elimination only where it has left more inner nodes than kept ones. */

@@ -49,20 +49,24 @@ function slotOf(directory: Directory, low: number, high: number): number {
   return at;
 }
 
-/** Replaces the far key of each listing by its node, which is GROUND if no net has the name. */
-export function resolveListings(
-  { count, ends, farads, strays }: Listings,
-  directory: Directory,
-): ResolvedListings {
+function resolveEnds(ends: Int32Array, count: number, directory: Directory): Int32Array {
   const nodes = new Int32Array(2 * count);
   for (let row = 0; row < count; row++) {
     nodes[2 * row] = ends[3 * row];
     nodes[2 * row + 1] = directory[slotOf(directory, ends[3 * row + 1], ends[3 * row + 2]) + 2] - 1;
   }
+  return nodes;
+}
+
+/** Replaces the far key of each listing by its node, which is GROUND if no net has the name. */
+export function resolveListings(
+  { count, ends, farads, strays }: Listings,
+  directory: Directory,
+): ResolvedListings {
   const find = (_: unknown, i: number): number =>
     directory[slotOf(directory, strays[2 * i], strays[2 * i + 1]) + 2] - 1;
   return {
-    nodes,
+    nodes: resolveEnds(ends, count, directory),
     farads: farads.map((column) => column.slice()),
     strays: Array.from({ length: strays.length / 2 }, find),
   };
