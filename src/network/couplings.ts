@@ -2,6 +2,7 @@ import { sharedBytes, sharedFloats, sharedInts, sharedSingles } from "../math/ar
 import { type Corners, KINDS } from "./batch.js";
 import { accumulate, type Groups } from "./groups.js";
 import { GROUND } from "./network.js";
+import { PairIndex } from "./pair-index.js";
 
 // The flags of a coupling's end, as bits.
 /** The file lists the coupling in this end's net. */
@@ -81,7 +82,8 @@ export function membershipOf(corners: Corners, { batch, groupOf, traits, couplin
   return { groupOf, traits, groundFarads, inner, innerFarads };
 }
 
-const NEARBY_PROBES = 6;
+/** A node's first couplings are found along a list, whose entries lie close together. The rest go in a hash table. */
+const LONGEST_LIST = 24;
 
 /** Pairs the listings of couplings: sums repeats within a net, and takes the mean of the two nets. */
 export class CouplingTableBuilder {
@@ -95,8 +97,10 @@ export class CouplingTableBuilder {
   private readonly flags: Uint8Array;
   /** The sums of each side's listings, a column a corner. */
   private readonly sums: readonly [Float64Array[], Float64Array[]];
-  private readonly slots: Int32Array;
-  private readonly slotsPerNode: number;
+  /** Each node's latest coupling to a higher node, and each coupling's predecessor; both plus one. */
+  private readonly latest: Int32Array;
+  private readonly earlier: Int32Array;
+  private overflow: PairIndex | undefined;
 
   constructor(size: { nodes: number; groups: number; listings: number; corners: number }) {
     const { nodes, groups, listings, corners } = size;
@@ -109,8 +113,8 @@ export class CouplingTableBuilder {
       Array.from({ length: corners }, () => sharedFloats(listings)),
       Array.from({ length: corners }, () => new Float64Array(listings)),
     ];
-    this.slots = new Int32Array(2 ** Math.ceil(Math.log2(16 + 1.2 * listings)));
-    this.slotsPerNode = this.slots.length / Math.max(1, nodes);
+    this.latest = new Int32Array(nodes);
+    this.earlier = new Int32Array(listings);
   }
 
   /** Numbers a network's nodes and groups after those so far, and adds the couplings among them. */
@@ -128,21 +132,35 @@ export class CouplingTableBuilder {
     return { nodeBase, groupBase };
   }
 
-  /** The first probes stay near the node's own slots, which are likely to be in the cache. */
   private find(first: number, second: number): number {
-    const { slots, node } = this;
-    const mask = slots.length - 1;
-    const hash = Math.imul(second ^ Math.imul(first, 0x85ebca6b), 0x9e3779b1);
-    let slot = (Math.floor(first * this.slotsPerNode) + (hash >>> 27)) & mask;
-    for (let probe = 0; slots[slot] !== 0; probe++) {
-      const coupling = slots[slot] - 1;
-      if (node[2 * coupling] === first && node[2 * coupling + 1] === second) return coupling;
-      slot = (slot + (probe < NEARBY_PROBES ? 1 : (hash >>> 2) | 1)) & mask;
+    const { latest, earlier, node } = this;
+    let length = 0;
+    for (let entry = latest[first]; entry !== 0; entry = earlier[entry - 1], length++) {
+      if (node[2 * entry - 1] === second) return entry - 1;
     }
-    node[2 * this.count] = first;
-    node[2 * this.count + 1] = second;
-    slots[slot] = ++this.count;
-    return this.count - 1;
+    if (length === LONGEST_LIST) return this.findInOverflow(first, second);
+    earlier[this.count] = latest[first];
+    latest[first] = this.count + 1;
+    return this.append(first, second);
+  }
+
+  private findInOverflow(first: number, second: number): number {
+    const { node } = this;
+    this.overflow ??= new PairIndex(this.earlier.length);
+    const found = this.overflow.find(
+      first,
+      second,
+      (k) => node[2 * k] === first && node[2 * k + 1] === second,
+    );
+    if (found >= 0) return found;
+    this.overflow.add(first, second, this.count);
+    return this.append(first, second);
+  }
+
+  private append(first: number, second: number): number {
+    this.node[2 * this.count] = first;
+    this.node[2 * this.count + 1] = second;
+    return this.count++;
   }
 
   /** One listing in the net of `own`, whose value is at `row` of the columns. */

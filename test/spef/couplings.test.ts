@@ -106,3 +106,15 @@ test("a total that is far below its net's capacitors stays as it is", async () =
   const nets = wire("a", ["a:1 b:1 0.5"]).replace("a:2 1\n", "a:2 1923.2332\n") + wire("b", ["b:1 a:1 0.7"]);
   expect(netIn((await shrink(HEADER + nets)).text, "a").total).toBe("2.5");
 });
+
+test("a node with very many couplings has each of them paired", async () => {
+  const names = Array.from({ length: 60 }, (_, i) => `n${i}`);
+  const hub = wire(
+    "a",
+    names.map((name) => `a:1 ${name}:1 0.5`),
+  );
+  const { result } = await shrink(
+    HEADER + hub + names.map((name) => wire(name, [`${name}:1 a:1 0.5`])).join(""),
+  );
+  expect([result.before.couplings, result.after.couplings]).toEqual([60, 60]);
+});
