@@ -26,8 +26,8 @@ const SHORT_NET = 0.65;
 /** The most of the tolerance that an offer may take on a long net, as measured. */
 export const MOST_OFFERED = 0.88;
 
-/** Leeway buys more as grants than as a net's own moves, so it tilts the shares by this much. */
-const GRANTS_FIRST = 1.45;
+/** Leeway buys more as grants than as a net's own moves, so a net that has some offers more. */
+const OFFERED_WITH_LEEWAY = 0.8;
 
 /** Each end's largest capacitance over the corners. */
 export function largestFarads(columns: readonly Float64Array[]): Float64Array {
@@ -86,16 +86,17 @@ function measureOffer(
   return new Bound(network, tree, exposure, omega).measure(candidate, Number.POSITIVE_INFINITY).error;
 }
 
-function offerOf(view: GroupView, refused: Uint8Array, settings: Settings): Offer {
+function offerOf(view: GroupView, refused: Uint8Array, leeway: number, settings: Settings): Offer {
   const { ends } = view;
   const omega = topOmega(settings);
   const corners = view.corners.map((network, corner) => loaded(network, ends, corner));
   const farads = largestFarads(ends.farads);
   const tree = spanningTree(corners[0]);
   let budget = Number.POSITIVE_INFINITY;
-  let isShort = true;
+  const share = leeway > 1 ? OFFERED_WITH_LEEWAY : OFFERED_SHARE;
+  let isShort = share === OFFERED_SHARE;
   for (const network of corners) {
-    budget = Math.min(budget, OFFERED_SHARE * settings.tolerance * Math.max(0, totalFarads(network)));
+    budget = Math.min(budget, share * settings.tolerance * Math.max(0, totalFarads(network)));
     isShort &&= omega * longestRoute(network, tree) * totalFarads(network) <= SHORT_NET;
   }
   const limit = MOST_OFFERED * settings.tolerance;
@@ -128,6 +129,7 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
   const { ends } = view;
   const traits = table.traits[part.groupBase + index];
   const frozen = (traits & IS_FROZEN) !== 0;
+  const leeway = table.leeway[part.groupBase + index];
   let offer: Offer | undefined;
   if (
     !isFloating(traits) &&
@@ -135,10 +137,8 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
     !runsOnGroups(settings.method)
   ) {
     const refused = frozen ? bytes(ends.count).fill(1) : refusals(view, table, settings);
-    offer = unlessTooLarge(() => offerOf(view, refused, settings));
+    offer = unlessTooLarge(() => offerOf(view, refused, leeway, settings));
   }
-  const leeway = table.leeway[part.groupBase + index];
-  const generosity = leeway > 1 ? GRANTS_FIRST * leeway : 1;
   const [network] = view.corners;
   // A group of several nets has taken in the neighbours of those that ring.
   const rings =
@@ -148,7 +148,7 @@ function surveyGroup(part: Part, index: number, table: CouplingTable, settings: 
   for (let k = 0; k < ends.count; k++) {
     const end = ends.id[k];
     if (rings || traits & (IS_IN_DOUBT | HAS_NEGATIVE_OHMS)) table.flags[end] |= UNBOUNDED;
-    const granted = offer ? offer.granted[k] * generosity : FLAT_GRANT * settings.tolerance;
+    const granted = offer ? offer.granted[k] * leeway : FLAT_GRANT * settings.tolerance;
     table.granted[end] = Math.max(1e-12, granted);
     const isZero = ends.farads[0][k] === 0 && table.farads.every((column) => column[end >> 1] === 0);
     if (!frozen && (isZero || offer?.mayGround[k])) table.flags[end] |= MAY_GROUND;
