@@ -154,8 +154,9 @@ export class ChunkWriter {
       const stated = layout.totals[6 * net + corner];
       const change =
         (listed[corner] && listed[corner] / header.units.farads) - layout.totals[6 * net + 3 + corner];
-      value[corner] = stated + change;
-      moved ||= Math.abs(change) > 1e-5 * Math.abs(stated);
+      const rounding = 1e-5 * Math.abs(stated);
+      value[corner] = Math.abs(stated + change) > rounding ? stated + change : 0;
+      moved ||= Math.abs(change) > rounding;
     }
     // A total far below the sum, such as 0, was no sum to begin with, and is left as it is.
     if (
