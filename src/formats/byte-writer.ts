@@ -9,13 +9,11 @@ const POWERS_OF_TEN = Float64Array.from({ length: 81 }, (_, i) => Number(`1e${i 
 export class ByteWriter {
   /** Whether numbers get twelve digits, slowly. */
   isPrecise = false;
-  private bytes: Buffer;
   private length = 0;
   private power = 0;
 
-  constructor(capacity: number) {
-    this.bytes = Buffer.allocUnsafeSlow(capacity + 64);
-  }
+  /** Writes into `bytes`, and moves to memory of its own if that is too short. */
+  constructor(private bytes: Buffer) {}
 
   private reserve(more: number): Buffer {
     if (this.length + more > this.bytes.length) {
@@ -97,7 +95,6 @@ export class ByteWriter {
     this.integer(Math.abs(power), 2);
   }
 
-  /** The text so far. It has its own memory, so it can be handed to another thread. */
   finish(): Buffer {
     return this.bytes.subarray(0, this.length);
   }

@@ -20,6 +20,7 @@ const BLOCK_BYTES = 1 << 20;
 class BlockOutput implements Output {
   bytesWritten = 0;
   private block = Buffer.allocUnsafe(BLOCK_BYTES);
+  private spare: Buffer<ArrayBuffer> | undefined;
   private used = 0;
   private sink: Sink | undefined;
   private inFlight: Promise<void> | undefined;
@@ -56,7 +57,10 @@ class BlockOutput implements Output {
     this.inFlight = this.sink.write(this.block.subarray(0, this.used));
     // The next flush reports the error.
     this.inFlight.catch(() => {});
-    this.block = Buffer.allocUnsafe(BLOCK_BYTES);
+    // A host may have replaced standard output with something that keeps what it is given.
+    const free = this.path === undefined ? undefined : this.spare;
+    this.spare = this.block;
+    this.block = free ?? Buffer.allocUnsafe(BLOCK_BYTES);
     this.used = 0;
   }
 

@@ -6,7 +6,7 @@ import { createDoomedFile, removeScratch } from "./scratch.js";
 
 /** The far end of an output. */
 export interface Sink {
-  /** One call at a time. The sink may keep the chunk. */
+  /** One call at a time. The sink may use the chunk until the call is over. */
   write(chunk: Buffer): Promise<void>;
   end(): Promise<void>;
   /** After `end`: makes the result visible under its name. */

@@ -122,6 +122,12 @@ export function sharedBytes(length: number): Uint8Array {
   return new Uint8Array(new SharedArrayBuffer(length));
 }
 
+/** For a new table that is read before it is written: each of its pages would otherwise fault twice. */
+export function touched(table: Int32Array): Int32Array {
+  for (let i = 0; i < table.length; i += 1024) table[i] = 0;
+  return table;
+}
+
 type Typed = Float64Array | Float32Array | Int32Array | Uint32Array | Uint8Array;
 
 /** The array itself if it holds `length` items, or else a copy with room to spare. */

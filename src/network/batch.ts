@@ -4,6 +4,13 @@ import { type Elements, Network } from "./network.js";
 /** One network at each of its corners, all on one topology: typ alone, or typ, min and max. */
 export type Corners = readonly Network[];
 
+/** As `map`, whose arrays change their hidden class once V8 optimizes the caller, and so undo its other work. */
+export function eachCorner<T, U>(corners: readonly T[], work: (item: T, corner: number) => U): U[] {
+  const results: U[] = [work(corners[0], 0)];
+  for (let corner = 1; corner < corners.length; corner++) results.push(work(corners[corner], corner));
+  return results;
+}
+
 export const KINDS = 4;
 
 export function elementsOf(network: Network, kind: number): Elements {

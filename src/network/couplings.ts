@@ -1,4 +1,4 @@
-import { sharedBytes, sharedFloats, sharedInts, sharedSingles } from "../math/arrays.js";
+import { sharedBytes, sharedFloats, sharedInts, sharedSingles, touched } from "../math/arrays.js";
 import { type Corners, KINDS } from "./batch.js";
 import { accumulate, type Groups } from "./groups.js";
 import { GROUND } from "./network.js";
@@ -113,7 +113,7 @@ export class CouplingTableBuilder {
       Array.from({ length: corners }, () => sharedFloats(listings)),
       Array.from({ length: corners }, () => new Float64Array(listings)),
     ];
-    this.latest = new Int32Array(nodes);
+    this.latest = touched(new Int32Array(nodes));
     this.earlier = new Int32Array(listings);
   }
 
@@ -160,6 +160,8 @@ export class CouplingTableBuilder {
   private append(first: number, second: number): number {
     this.node[2 * this.count] = first;
     this.node[2 * this.count + 1] = second;
+    // Zeros already, but a page that is written before it is read faults only once.
+    this.flags[2 * this.count] = this.sums[0][0][this.count] = this.sums[1][0][this.count] = 0;
     return this.count++;
   }
 

@@ -36,6 +36,32 @@ function discountFloating(table: CouplingTable, ends: Ends): void {
   }
 }
 
+/**
+ * Copies a run of the table's rows, with the far group in place of the neighbour, or GROUND for a stray. The rows
+ * lie all over the table. No branch here waits for one, so their cache misses overlap.
+ */
+function gatherRows(
+  table: CouplingTable,
+  first: number,
+  id: Int32Array,
+  node: Int32Array,
+  far: Int32Array,
+): void {
+  const { ends, node: nodeOf, groupOf } = table;
+  for (let k = 0; k < id.length; k++) {
+    id[k] = ends[first + k];
+    node[k] = nodeOf[id[k]];
+    far[k] = nodeOf[id[k] ^ 1];
+  }
+  for (let k = 0; k < id.length; k++) if (far[k] !== GROUND) far[k] = groupOf[far[k]];
+}
+
+function gatherFarads(column: Float64Array, id: Int32Array, count: number): Float64Array {
+  const farads = floats(id.length);
+  for (let k = 0; k < count; k++) farads[k] = column[id[k] >> 1];
+  return farads;
+}
+
 /** `local` gives the number within its group of each node from `nodeBase` on. */
 export function endsOf(table: CouplingTable, group: number, local: Int32Array, nodeBase: number): Ends {
   const first = table.firstEnd[group];
@@ -44,34 +70,34 @@ export function endsOf(table: CouplingTable, group: number, local: Int32Array, n
   const node = ints(most);
   const neighbour = ints(most);
   const pinned = bytes(most);
-  const farads = table.farads.length === 1 ? [floats(most)] : table.farads.map(() => floats(most));
   const strays: number[] = [];
+  gatherRows(table, first, id, node, neighbour);
   met = withRoom(met, 2 * table.traits.length);
   visit++;
   let count = 0;
   let neighbourCount = 0;
   let meetsFloating = false;
-  for (let i = first; i < first + most; i++) {
-    const end = table.ends[i];
-    if (table.node[end ^ 1] === GROUND) {
-      strays.push(end);
+  for (let k = 0; k < most; k++) {
+    const far = neighbour[k];
+    if (far === GROUND) {
+      strays.push(id[k]);
       continue;
     }
-    const far = table.groupOf[table.node[end ^ 1]];
     if (met[2 * far] !== visit) {
       met[2 * far] = visit;
       met[2 * far + 1] = neighbourCount++;
     }
-    id[count] = end;
-    node[count] = local[table.node[end] - nodeBase];
+    id[count] = id[k];
+    node[count] = local[node[k] - nodeBase];
     neighbour[count] = met[2 * far + 1];
-    for (let corner = 0; corner < farads.length; corner++)
-      farads[corner][count] = table.farads[corner][end >> 1];
     const floating = isFloating(table.traits[far]);
     meetsFloating ||= floating;
-    pinned[count] = floating || table.traits[far] & IS_FROZEN || farads[0][count] < 0 ? 1 : 0;
-    count++;
+    pinned[count++] = floating || table.traits[far] & IS_FROZEN ? 1 : 0;
   }
+  const farads = [gatherFarads(table.farads[0], id, count)];
+  for (let corner = 1; corner < table.farads.length; corner++)
+    farads.push(gatherFarads(table.farads[corner], id, count));
+  for (let k = 0; k < count; k++) if (farads[0][k] < 0) pinned[k] = 1;
   const ends = { count, id, node, farads, neighbour, neighbourCount, pinned, strays };
   if (meetsFloating) discountFloating(table, ends);
   return ends;

@@ -134,6 +134,12 @@ function packElements(
   return { elementStart, a, b, values };
 }
 
+function indicesOf(items: Int32Array, wanted: number): Int32Array {
+  const found: number[] = [];
+  for (let at = items.indexOf(wanted); at >= 0; at = items.indexOf(wanted, at + 1)) found.push(at);
+  return Int32Array.from(found);
+}
+
 export function splitIntoGroups(corners: Corners, { count, netOf: groupOf }: Nets): Groups {
   const [network] = corners;
   const { nodeCount } = network;
@@ -153,6 +159,5 @@ export function splitIntoGroups(corners: Corners, { count, netOf: groupOf }: Net
   }
   const owners = ownersOf(network, groupOf);
   const batch = { count, nodeStart, role, ...packElements(corners, owners, local, traits) };
-  const couplings = owners[1].map((owner, i) => (owner === BETWEEN ? i : -1)).filter((i) => i >= 0);
-  return { batch, nodes, groupOf, local, traits, couplings };
+  return { batch, nodes, groupOf, local, traits, couplings: indicesOf(owners[1], BETWEEN) };
 }

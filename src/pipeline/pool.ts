@@ -39,6 +39,11 @@ export class Pool {
 
   private failure: unknown;
 
+  /** `map` starts a task only once the consumer is done with the result that is this many before it. */
+  get window(): number {
+    return AHEAD * this.threads;
+  }
+
   async runHere<Name extends TaskName>(name: Name, input: TaskInput<Name>): Promise<TaskOutput<Name>> {
     return (await import("./worker.js")).perform({ name, input });
   }
@@ -68,7 +73,7 @@ export class Pool {
         (error: unknown) => results.set(index, { error }),
       );
     for (let next = 0, turn = 0; turn < inputs.length; ) {
-      const mayStart = (): boolean => next < Math.min(inputs.length, turn + AHEAD * this.threads);
+      const mayStart = (): boolean => next < Math.min(inputs.length, turn + this.window);
       // Near the end, a queue at a worker would leave this thread idle.
       const depth = (): number => Math.min(QUEUED, Math.ceil((inputs.length - next) / this.threads));
       while (mayStart() && away.size < depth() * (this.threads - 1)) {

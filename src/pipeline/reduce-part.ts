@@ -1,5 +1,5 @@
 import { bytes, floats, ints, recycling } from "../math/arrays.js";
-import { BatchBuilder, type Corners } from "../network/batch.js";
+import { BatchBuilder, type Corners, eachCorner } from "../network/batch.js";
 import { sizeOf } from "../network/counts.js";
 import { type CouplingTable, isGrounded, UNBOUNDED } from "../network/couplings.js";
 import { HAS_NEGATIVE_OHMS, IS_FROZEN, IS_INDUCTIVE, isFloating } from "../network/groups.js";
@@ -47,8 +47,8 @@ function settle({ corners, ends: all }: GroupView, table: CouplingTable, leeway:
   const [id, node, neighbour] = [ints(all.count), ints(all.count), ints(all.count)];
   const [granted, allowed] = [floats(all.count), floats(all.count)];
   const pinned = bytes(all.count);
-  const cornerFarads = corners.map(() => floats(all.count));
-  const grounded = corners.map(() => floats(nodeCount));
+  const cornerFarads = eachCorner(corners, () => floats(all.count));
+  const grounded = eachCorner(corners, () => floats(nodeCount));
   const renumbered = ints(all.neighbourCount);
   let count = 0;
   let neighbourCount = 0;
@@ -78,7 +78,9 @@ function settle({ corners, ends: all }: GroupView, table: CouplingTable, leeway:
   const farads = largestFarads(felt);
   return {
     corners: hasNewGround
-      ? corners.map((network, corner) => withGroundFarads(network, grounded[corner], bytes(nodeCount)))
+      ? eachCorner(corners, (network, corner) =>
+          withGroundFarads(network, grounded[corner], bytes(nodeCount)),
+        )
       : corners,
     hasNewGround: hasNewGround || all.strays.length > 0,
     ends: { count, node, farads, cornerFarads, neighbour, neighbourCount, pinned, allowed },
@@ -101,7 +103,7 @@ function reduceRcNet(view: GroupView, settled: Settled, settings: Settings): Res
   const net = new CoupledNet(settled.corners, ends, settings);
   const { count, node, allowed } = ends;
   // A coupling loads its own net alike whether or not it is grounded, so this is the original to the check.
-  const bounds = net.corners.map((network, corner) => {
+  const bounds = eachCorner(net.corners, (network, corner) => {
     const exposure = {
       count,
       node,

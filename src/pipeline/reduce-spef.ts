@@ -14,6 +14,7 @@ import type { ParsedChunk, WriteTask } from "./spef-tasks.js";
 import { load, type Spill, spillTo } from "./spill.js";
 
 const CHUNK_BYTES = 1 << 20;
+const ROOM_BYTES = 1.25 * CHUNK_BYTES;
 /** Below this, starting threads costs more than they save, and all of the file's tables stay in memory. */
 const LARGE_FILE_BYTES = 6 << 20;
 
@@ -123,8 +124,11 @@ async function runPhases(job: Job, pool: Pool, spill: Spill | undefined): Promis
     listNets,
     listMoves: job.onMove !== undefined,
   };
+  // Fresh buffers for all of the output would each cost page faults, and together many full collections.
+  const rooms = chunks.slice(0, pool.window).map(() => new SharedArrayBuffer(ROOM_BYTES));
   const tasks = chunks.map(({ span, layout }, i) => ({
     ...common,
+    room: rooms[i % rooms.length],
     span,
     layout,
     part: parts[i].part,

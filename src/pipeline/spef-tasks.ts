@@ -94,6 +94,8 @@ export function resolve(task: { listings: Stored<Listings>; directory: Directory
 export interface WriteTask extends ChunkTask, Pick<PartTask, "part" | "table">, Pick<Link, "spellings"> {
   readonly layout: Stored<Layout>;
   readonly reduced: Stored<ReducedPart>;
+  /** Where the text goes if it fits, so that it reaches the main thread without a copy. */
+  readonly room: SharedArrayBuffer;
   readonly listNets: boolean;
   readonly listMoves: boolean;
 }
@@ -132,7 +134,7 @@ export function writeChunk(task: WriteTask): WrittenChunk {
   const { header, table, spellings } = task;
   const [layout, part, reduced] = [load(task.layout), loadPart(task.part), load(task.reduced)];
   const source = { bytes: readSpan(task.path, task.span), layout, header, part, reduced, table, spellings };
-  const writer = new ChunkWriter(source);
+  const writer = new ChunkWriter(source, Buffer.from(task.room));
   const couplings = new SurvivingCouplings(table);
   const [before, after] = [new Tally(part, table, noCounts()), new Tally(part, table, noCounts())];
   const leftAlone: Record<string, number> = {};

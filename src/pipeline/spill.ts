@@ -31,7 +31,8 @@ function rebuilt(value: unknown, replace: (part: object) => unknown): unknown {
   if (typeof value !== "object" || value === null) return value;
   const replaced = replace(value);
   if (replaced !== undefined) return replaced;
-  if (Array.isArray(value)) return value.map((item) => rebuilt(item, replace));
+  // Unlike `map`, this gives one hidden class whether or not V8 has optimized it.
+  if (Array.isArray(value)) return Array.from(value, (item) => rebuilt(item, replace));
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, rebuilt(item, replace)]));
 }
 

@@ -1,5 +1,6 @@
 import { UsageError } from "../errors.js";
 import { bytes, floats, recycling } from "../math/arrays.js";
+import { eachCorner } from "../network/batch.js";
 import { type CouplingTable, MAY_GROUND, UNBOUNDED } from "../network/couplings.js";
 import type { Ends } from "../network/ends.js";
 import {
@@ -31,8 +32,9 @@ const OFFERED_WITH_LEEWAY = 0.8;
 
 /** Each end's largest capacitance over the corners. */
 export function largestFarads(columns: readonly Float64Array[]): Float64Array {
+  if (columns.length === 1) return columns[0];
   const [typical, least, most] = columns;
-  return columns.length === 1 ? typical : typical.map((farads, k) => Math.max(farads, least[k], most[k]));
+  return typical.map((farads, k) => Math.max(farads, least[k], most[k]));
 }
 
 /** The network with all of its couplings as loads. */
@@ -89,7 +91,7 @@ function measureOffer(
 function offerOf(view: GroupView, refused: Uint8Array, leeway: number, settings: Settings): Offer {
   const { ends } = view;
   const omega = topOmega(settings);
-  const corners = view.corners.map((network, corner) => loaded(network, ends, corner));
+  const corners = eachCorner(view.corners, (network, corner) => loaded(network, ends, corner));
   const farads = largestFarads(ends.farads);
   const tree = spanningTree(corners[0]);
   let budget = Number.POSITIVE_INFINITY;
@@ -104,7 +106,7 @@ function offerOf(view: GroupView, refused: Uint8Array, leeway: number, settings:
     const offer = makeOffer(ends, farads, budget, turn < 2 ? refused : refused.fill(1));
     if (isShort) return offer;
     const error = Math.max(
-      ...corners.map((network, corner) => measureOffer(network, tree, ends, corner, offer, omega)),
+      ...eachCorner(corners, (network, corner) => measureOffer(network, tree, ends, corner, offer, omega)),
     );
     if (error <= limit) return offer;
     budget *= (0.9 * limit) / error;

@@ -1,5 +1,5 @@
 import { bytes, floats } from "../math/arrays.js";
-import type { Corners } from "../network/batch.js";
+import { type Corners, eachCorner } from "../network/batch.js";
 import { ANCHOR, compose, GROUND, type Network, type Reduction, unreduced } from "../network/network.js";
 import { groundFarads } from "../network/tree.js";
 import { type Settings, topOmega } from "../settings.js";
@@ -56,7 +56,7 @@ export function withLoads(
     role[node] = (corners[0].role[node] & ~ANCHOR) | (locked?.[node] ? ANCHOR : 0);
   }
   for (let k = 0; k < ends.count; k++) role[target[k]] |= ANCHOR;
-  return corners.map((network, corner) => {
+  return eachCorner(corners, (network, corner) => {
     const load = floats(nodeCount);
     const farads = ends.cornerFarads[corner];
     for (let k = 0; k < ends.count; k++) load[target[k]] += farads[k];
@@ -98,7 +98,7 @@ export class CoupledNet {
     readonly ends: LiveEnds,
     private readonly settings: Settings,
   ) {
-    const merged = mayHaveParallels(corners[0]) ? corners.map(mergeParallels) : corners;
+    const merged = mayHaveParallels(corners[0]) ? eachCorner(corners, mergeParallels) : corners;
     const locked = negativeNodes(merged[0], ends);
     if (locked) for (let k = 0; k < ends.count; k++) ends.pinned[k] |= locked[ends.node[k]];
     this.locked = locked;

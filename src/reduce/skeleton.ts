@@ -1,5 +1,5 @@
 import { bytes, floats, ints } from "../math/arrays.js";
-import type { Corners } from "../network/batch.js";
+import { type Corners, eachCorner } from "../network/batch.js";
 import { ANCHOR, GROUND, KEPT, type Network, PIN } from "../network/network.js";
 import { groundFarads, NO_PARENT, type Tree } from "../network/tree.js";
 import { chooseSites, junctionsOf, shareAmongSites } from "./gather.js";
@@ -187,7 +187,7 @@ export function reduceToSkeleton(
   latitude: Latitude,
 ): { corners: Corners; map: Int32Array } {
   const plan = makePlan(envelope, terrain, latitude);
-  const reduced = corners.map((corner) => applyPlan(corner, plan));
+  const reduced = eachCorner(corners, (corner) => applyPlan(corner, plan));
   dropZeros(reduced);
   return { corners: reduced, map: nearestMarked(plan.tree, terrain.ohms, plan.survivors) };
 }

@@ -32,7 +32,12 @@ test.each([
   ["a missing unit", GOOD.replace("*R_UNIT 1 OHM", ""), 18, "no *R_UNIT"],
   ["an unknown section", GOOD.replace("*RES", "*REZ"), 17, "does not belong"],
   ["an open comment", GOOD.replace("*RES", "/* *RES"), 17, "never ends"],
-  ["a fault after CR line ends", GOOD.replace("as:A 1", "as:A x").replaceAll("\n", "\r"), 20, "expected a value"],
+  [
+    "a fault after CR line ends",
+    GOOD.replace("as:A 1", "as:A x").replaceAll("\n", "\r"),
+    20,
+    "expected a value",
+  ],
 ])("%s is refused with its line", async (_, text, line, cause) => {
   const folder = folderWith({ "in.spef": text });
   const file = join(folder, "in.spef");

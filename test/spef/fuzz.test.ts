@@ -13,7 +13,10 @@ const SEED = Number(process.env.FUZZ_SEED ?? 1);
 
 const SAMPLES = [
   [...spefDesign(4)].join(""),
-  HEADER + wire("a", ["a:1 b:1 0.5", "a:2 b:2 0.001"]) + wire("b", ["b:1 a:1 0.52", "b:2 c:1 0.3"]) + wire("c"),
+  HEADER +
+    wire("a", ["a:1 b:1 0.5", "a:2 b:2 0.001"]) +
+    wire("b", ["b:1 a:1 0.52", "b:2 c:1 0.3"]) +
+    wire("c"),
   HEADER +
     wire("a", ["a:1 n:2 0.2:0.3:0.4"]) +
     lines(`*D_NET n 3 | *CONN | *P p B *C 1 2 | *I u:A I *L 1 | *I v:A B | *N n:1 *C 3 4 | *CAP | 1 n:1 1:2:3 | 2 n:2 40
@@ -22,7 +25,23 @@ const SAMPLES = [
     wire("l").replace("2 l:1 l:2 1\n", "").replace("*END", "*INDUC\n1 l:1 l:3 1e-9\n2 l:3 l:2 1e-12\n*END"),
 ];
 const NUMBERS = ["0", "-1", "1e-9", "1e-30", "1e6", "1e12", "0.001", "300", "1:2:3", "3:2:0", "1,5", "nan"];
-const WORDS = ["*END", "*CAP", "*RES", "*INDUC", "*CONN", "*I", "*N", "*SC", "*", "*0", "/*", "*/", "//", "O", "\0"];
+const WORDS = [
+  "*END",
+  "*CAP",
+  "*RES",
+  "*INDUC",
+  "*CONN",
+  "*I",
+  "*N",
+  "*SC",
+  "*",
+  "*0",
+  "/*",
+  "*/",
+  "//",
+  "O",
+  "\0",
+];
 
 function mutate(text: string, random: Random) {
   const pick = <T>(list: T[]) => list[Math.floor(random() * list.length)];
@@ -46,7 +65,9 @@ function mutate(text: string, random: Random) {
   return rows.map((words) => words.join(" ")).join("\n");
 }
 
-test("a mutated file ends in a result that verify accepts, or in a clean refusal", { timeout: 0 }, async () => {
+test("a mutated file ends in a result that verify accepts, or in a clean refusal", {
+  timeout: 0,
+}, async () => {
   const folder = folderWith();
   const [input, output] = [join(folder, "in.spef"), join(folder, "out.spef")];
   const finds: string[] = [];

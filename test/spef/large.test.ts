@@ -31,7 +31,9 @@ test("nets inside a comment are no nets, wherever the file is cut into chunks", 
   });
   const script = "for f in with without; do netshrink reduce $f.spef -o $f.out --jobs 2 --quiet; done";
   expect(shell(folder, script).status).toBe(0);
-  const [first, second] = ["with.out", "without.out"].map((name) => readFileSync(join(folder, name), "latin1"));
+  const [first, second] = ["with.out", "without.out"].map((name) =>
+    readFileSync(join(folder, name), "latin1"),
+  );
   expect(first.length).toBe(second.length + comment.length);
   expect(first.replace(comment, "") === second).toBe(true);
 });

@@ -8,14 +8,18 @@ const values = fc
   .map(([mantissa, power]) => mantissa * 10 ** power);
 
 function written(value: number) {
-  const writer = new ByteWriter(0);
+  const writer = new ByteWriter(Buffer.alloc(0));
   writer.number(value);
   return writer.finish().toString();
 }
 
 test("the fast reader of numbers gives the same bits as Number", () => {
   const property = fc.property(values, fc.integer({ min: 1, max: 21 }), (value, digits) => {
-    for (const text of [value.toPrecision(digits), value.toExponential(digits).toUpperCase(), value.toFixed(digits)]) {
+    for (const text of [
+      value.toPrecision(digits),
+      value.toExponential(digits).toUpperCase(),
+      value.toFixed(digits),
+    ]) {
       const lexer = new Lexer(Buffer.from(`${text}\0`), 0);
       expect([lexer.value(), lexer.corners[1]]).toEqual([true, Number(text)]);
     }

@@ -29,7 +29,9 @@ export function wire(name: string, couplings: string[] = []) {
 
 /** Reduces a file with this content, and requires that `verify` accepts the result. */
 export async function shrink(content: string | Uint8Array, options: ReduceOptions = {}) {
-  const folder = folderWith({ "in.spef": typeof content === "string" ? Buffer.from(content, "latin1") : content });
+  const folder = folderWith({
+    "in.spef": typeof content === "string" ? Buffer.from(content, "latin1") : content,
+  });
   const [input, output] = [join(folder, "in.spef"), join(folder, "out.spef")];
   const result = await reduce(input, { listNets: true, jobs: 1, ...options, output });
   const { fmax, tolerance, rTolerance, keep } = options;

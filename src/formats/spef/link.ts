@@ -1,4 +1,4 @@
-import { sharedBytes, sharedInts } from "../../math/arrays.js";
+import { sharedBytes, sharedInts, touched } from "../../math/arrays.js";
 import { type CouplingTable, CouplingTableBuilder, type Membership } from "../../network/couplings.js";
 import { IS_FROZEN, IS_IN_DOUBT } from "../../network/groups.js";
 import { GROUND } from "../../network/network.js";
@@ -40,8 +40,14 @@ export interface Link {
 /** From a name's key to its node, in memory that threads share. A slot is the key's two halves and the node plus one. */
 export type Directory = Int32Array;
 
+const ROWS_AT_ONCE = 128;
+
+function maskOf(directory: Directory): number {
+  return ((directory.length / 3) | 0) - 1;
+}
+
 function slotOf(directory: Directory, low: number, high: number): number {
-  const mask = ((directory.length / 3) | 0) - 1;
+  const mask = maskOf(directory);
   let at = 3 * (high & mask);
   while (directory[at + 2] !== 0 && (directory[at] !== low || directory[at + 1] !== high)) {
     at = at === 3 * mask ? 0 : at + 3;
@@ -51,9 +57,16 @@ function slotOf(directory: Directory, low: number, high: number): number {
 
 function resolveEnds(ends: Int32Array, count: number, directory: Directory): Int32Array {
   const nodes = new Int32Array(2 * count);
-  for (let row = 0; row < count; row++) {
-    nodes[2 * row] = ends[3 * row];
-    nodes[2 * row + 1] = directory[slotOf(directory, ends[3 * row + 1], ends[3 * row + 2]) + 2] - 1;
+  const mask = maskOf(directory);
+  for (let first = 0; first < count; first += ROWS_AT_ONCE) {
+    const end = Math.min(count, first + ROWS_AT_ONCE);
+    // No branch waits for these first looks, so their cache misses overlap.
+    for (let row = first; row < end; row++)
+      nodes[2 * row + 1] = directory[3 * (ends[3 * row + 2] & mask) + 2];
+    for (let row = first; row < end; row++) {
+      nodes[2 * row] = ends[3 * row];
+      nodes[2 * row + 1] = directory[slotOf(directory, ends[3 * row + 1], ends[3 * row + 2]) + 2] - 1;
+    }
   }
   return nodes;
 }
@@ -95,7 +108,7 @@ export class Linker {
       listings: total("listings"),
       corners,
     });
-    this.directory = sharedInts(3 * 2 ** Math.ceil(Math.log2(2 + 1.25 * nodes)));
+    this.directory = touched(sharedInts(3 * 2 ** Math.ceil(Math.log2(2 + 1.25 * nodes))));
     this.spellings = { start: sharedInts(nodes + 1), text: sharedBytes(total("nameBytes")) };
   }
 

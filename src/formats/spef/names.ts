@@ -1,4 +1,4 @@
-import { sharedBytes, sharedInts, withRoom } from "../../math/arrays.js";
+import { sharedBytes, sharedInts, touched, withRoom } from "../../math/arrays.js";
 import { isDigit, type Lexer, STAR } from "./lexer.js";
 
 /**
@@ -110,7 +110,7 @@ export class NameMapBuilder {
   /** `onClash` hears of an index that stands for two names. */
   build(onClash: (index: number) => void): NameMap {
     const { entries } = this;
-    const slots = sharedInts(SLOT * 2 ** Math.ceil(Math.log2(16 + 1.5 * this.count)));
+    const slots = touched(sharedInts(SLOT * 2 ** Math.ceil(Math.log2(16 + 1.5 * this.count))));
     for (let entry = 0; entry < this.count * SLOT; entry += SLOT) {
       const index = (entries[entry] - 1) >>> 0;
       const slot = slotOf(slots, index);

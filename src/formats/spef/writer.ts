@@ -47,8 +47,12 @@ export class ChunkWriter {
   /** For the new nodes of each group that has any, the nodes whose names they take. */
   private readonly heirs = new Map<number, Map<number, number>>();
 
-  constructor(private readonly source: Rewrite) {
-    this.out = new ByteWriter(source.bytes.length);
+  /** The text goes into `room` if it fits. */
+  constructor(
+    private readonly source: Rewrite,
+    room: Buffer,
+  ) {
+    this.out = new ByteWriter(room);
   }
 
   finish(): Buffer {

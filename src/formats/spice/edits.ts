@@ -171,5 +171,8 @@ export async function writeDeck(deck: DeckFiles, edits: Edits, output: Output): 
     edits.replaceCard(card, withPathFrom(folder, card, request, found));
   }
   await new DeckWriter(deck.eol, edits, output).file(deck.files[0]);
-  return deck.files.reduce((sum, { includedBy, size }) => sum + (includedBy && inlined.has(includedBy) ? size : 0), 0);
+  return deck.files.reduce(
+    (sum, { includedBy, size }) => sum + (includedBy && inlined.has(includedBy) ? size : 0),
+    0,
+  );
 }
