@@ -69,3 +69,31 @@ test("so is their neighbour, since neither of them alone knows what it can stand
     HEADER + wire("a", ["a:1 c:1 0.5"]) + wire("b").replaceAll("b:2", "a:2") + wire("c", ["c:1 a:1 0.5"]);
   expect((await shrink(input)).text).toBe(input);
 });
+
+test.each([
+  ["an index for the pin too", "*1 as | *2 A", "*1:*2"],
+  ["an index for the pin alone", "*2 A", "as:*2"],
+  ["a quoted name in the map", '*1 "as" | *2 "x /* *3 y"', "*1:A"],
+  ["quotes of its own", "*1 x", '"as":A'],
+])("a pin with %s is the same node as its plain name", async (_, map, pin) => {
+  const input = `${HEADER}*NAME_MAP\n${lines(map)}${wire("a").replace("*I as:A", `*I ${pin}`)}`;
+  const { text, result } = await shrink(input, { keep: ["as:A"] });
+  expect([netIn(text, "a").resistors, result.warnings]).toEqual([[["ad:Y", pin, "3"]], []]);
+});
+
+test.each([
+  [".", "*1.*2"],
+  ["|", "*1|*2"],
+  ["/", "*1/*2"],
+  ["/", "top//as/A"],
+  ["/", "as\\//*2"],
+])("with the delimiter %s, %s is a pin and holds no comment", async (delimiter, pin) => {
+  const header = `${HEADER.replace("*DELIMITER :", `*DELIMITER ${delimiter}`)}*NAME_MAP\n*1 as\n*2 A\n`;
+  const { text } = await shrink(header + wire("a").replaceAll("as:A", pin).replaceAll(":", delimiter));
+  expect(netIn(text, "a").resistors).toEqual([[`ad${delimiter}Y`, pin, "3"]]);
+});
+
+test("a quoted name may hold blanks", async () => {
+  const input = `${HEADER}*NAME_MAP\n*1 "my net"\n${wire("a").replace("*D_NET a", "*D_NET *1")}`;
+  expect((await shrink(input, { skip: ["my net"] })).text).toBe(input);
+});

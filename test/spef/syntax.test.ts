@@ -17,6 +17,12 @@ test.each([
   ["no space after *DELIMITER", HEADER.replace("*DELIMITER :", "*DELIMITER:").replace("[ ]", "<>")],
   ["power nets and ports", `${HEADER}*POWER_NETS VDD\n*GROUND_NETS VSS\n*PORTS\nclk I *C 1 2\n`],
   ["a string that looks like a comment", HEADER.replace('"test"', '"a /* b // c"')],
+  ["a comment against a string", HEADER.replace('"test"', '"test"/*\n*C_UNIT 1 XF */')],
+  ["a comment against a keyword or a unit", HEADER.replace("*R_UNIT 1 OHM", "*R_UNIT/* r */1 OHM// ohms")],
+  [
+    "physical ports and variation parameters",
+    `${HEADER}*PHYSICAL_PORTS\np B *S 1 2 .2 .8\n*VARIATION_PARAMETERS\n0 "t" D X X 0.1 1\n1 CRT1 2 CRT2 25\n`,
+  ],
   ["a banner", `// made by an extractor, caf\xe9\n/* and\n*D_NET x 1\n*/\n${HEADER}`],
 ])("a header with %s comes back byte for byte", async (_, header) => {
   const { text } = await shrink(header + NETS);
@@ -49,6 +55,11 @@ test.each([
     "several statements on a line",
     NETS.replace("1\n2 a:1 a:2", "1 2 a:1 a:2").replace("a:1 1\n2 a:2", "a:1 1 2 a:2"),
   ],
+  ["a comment against an attribute", NETS.replace("ad:Y O", "ad:Y O *C 1 2//was *cap\n*L 1/* *end */")],
+  ["a comment against a direction", NETS.replace("ad:Y O", "ad:Y O//was *cap")],
+  ["a comment against an element's number", NETS.replace("3 a:2", "3/*4 x*/a:2")],
+  ["a comment against a name", NETS.replace("1 a:1 1", "1 a:1/* x */1").replace("3 a:2", "3 a:2// x\n")],
+  ["a quoted cell that holds a keyword", NETS.replace("ad:Y O", 'ad:Y O *D "x *end // y"')],
   ["a routing confidence", NETS.replace("a 2.5\n", "a 2.5 *V 40\n")],
   ["exponents and signs", NETS.replace("a:1 a:2 1", "a:1 a:2 +.1E+1")],
 ])("reads %s", async (_, nets) => {

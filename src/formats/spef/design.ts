@@ -21,7 +21,7 @@ function wordsOf(bytes: Buffer, from: number, to: number): string[] {
   const words: string[] = [];
   for (lexer.at = from; lexer.peek() !== 0 && lexer.at < to; ) {
     const start = lexer.at;
-    lexer.skipWordOrString();
+    lexer.skipWord();
     const word = bytes.toString("latin1", start, lexer.at);
     if (word !== "*") words.push(word);
   }

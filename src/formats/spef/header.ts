@@ -57,7 +57,7 @@ function parseHeader(bytes: Buffer): Header {
     const start = lexer.at;
     if (!lexer.atKeyword()) {
       if (inMap && byte === STAR) builder.read(lexer, literals);
-      else lexer.skipWordOrString();
+      else lexer.skipWord();
       continue;
     }
     const keyword = lexer.word().toUpperCase();

@@ -1,3 +1,5 @@
+import { isPlain, wordEnd } from "./words.js";
+
 /** Damage at a byte of the file. The pipeline turns the offset into a line. */
 export class SpefFault extends Error {
   constructor(
@@ -17,15 +19,13 @@ export const EXTRACT_AGAIN = "Mend the line, or extract the design again";
 const LF = 10;
 const CR = 13;
 const SPACE = 32;
-const QUOTE = 34;
 export const STAR = 42;
 const PLUS = 43;
 const MINUS = 45;
 const POINT = 46;
-const SLASH = 47;
+export const SLASH = 47;
 const ZERO = 48;
 const COLON = 58;
-const BACKSLASH = 92;
 const LOWER_E = 101;
 
 const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
@@ -107,20 +107,8 @@ export class Lexer {
   skipWord(): void {
     const bytes = this.bytes;
     let at = this.at;
-    while (bytes[at] > SPACE) at++;
-    this.at = at;
-  }
-
-  /** Skips a word, or a quoted string, in which `//` starts no comment. */
-  skipWordOrString(): void {
-    const bytes = this.bytes;
-    if (bytes[this.at] === QUOTE) {
-      this.at++;
-      while (bytes[this.at] !== QUOTE && (bytes[this.at] >= SPACE || bytes[this.at] === 9)) {
-        this.at += bytes[this.at] === BACKSLASH && bytes[this.at + 1] >= SPACE ? 2 : 1;
-      }
-    }
-    this.skipWord();
+    while (bytes[at] > SLASH || isPlain(bytes, at)) at++;
+    this.at = bytes[at] > SPACE ? wordEnd(bytes, this.at) : at;
   }
 
   word(): string {

@@ -1,5 +1,6 @@
 import { sharedBytes, sharedInts, touched, withRoom } from "../../math/arrays.js";
-import { isDigit, type Lexer, STAR } from "./lexer.js";
+import { isDigit, type Lexer, SLASH, STAR } from "./lexer.js";
+import { isPlain, wordEnd } from "./words.js";
 
 /**
  * SPEF's name map, in memory that threads share. A slot is four integers: the index plus one, the two
@@ -11,6 +12,8 @@ export interface NameMap {
 }
 
 const SLOT = 4;
+const FIRST_LOW = 0x2545f491;
+const FIRST_HIGH = 0x1b873593;
 const LARGEST_INDEX = 2 ** 32 - 2;
 
 /** Runs of 16 indices stay side by side, since a net names neighbouring ones. */
@@ -51,10 +54,10 @@ export class NameReader {
   read(): void {
     const { lexer } = this;
     const { bytes } = lexer;
-    let low = 0x2545f491;
-    let high = 0x1b873593;
-    if (bytes[lexer.at] === STAR) {
-      const start = lexer.at;
+    const start = lexer.at;
+    let low = FIRST_LOW;
+    let high = FIRST_HIGH;
+    if (bytes[start] === STAR) {
       if (lexer.atKeyword()) throw lexer.fault(`expected a name, but found ${lexer.quote()}`);
       const { slots } = this.map;
       const slot = slotOf(slots, this.index());
@@ -66,13 +69,31 @@ export class NameReader {
       high = slots[slot + 2];
     }
     let at = lexer.at;
-    for (let byte = bytes[at]; byte > 32; byte = bytes[++at]) {
+    for (let byte = bytes[at]; byte > SLASH || isPlain(bytes, at); byte = bytes[++at]) {
       low = Math.imul(low ^ byte, 0x9e3779b1);
       low ^= low >>> 15;
       high = Math.imul(high ^ low, 0x85ebca6b);
       high ^= high >>> 13;
     }
     lexer.at = at;
+    this.low = low;
+    this.high = high;
+    if (bytes[at] > 32) this.readAgain(start);
+  }
+
+  /** The slow way to the same key, for a word with quotes, a second index or a comment against it. */
+  private readAgain(start: number): void {
+    const { lexer } = this;
+    lexer.at = wordEnd(lexer.bytes, start);
+    const name = resolveName(this.map, lexer.bytes.toString("latin1", start, lexer.at));
+    let low = FIRST_LOW;
+    let high = FIRST_HIGH;
+    for (let i = 0; i < name.length; i++) {
+      low = Math.imul(low ^ name.charCodeAt(i), 0x9e3779b1);
+      low ^= low >>> 15;
+      high = Math.imul(high ^ low, 0x85ebca6b);
+      high ^= high >>> 13;
+    }
     this.low = low;
     this.high = high;
   }
@@ -128,16 +149,21 @@ function textAt({ slots, text }: NameMap, slot: number): string {
   return Buffer.from(text.buffer, start, text.indexOf(0, start) - start).toString("latin1");
 }
 
-/** A word of the file, with its index replaced by the name. */
+function unquoted(name: string): string {
+  return name.includes('"') ? name.replace(/(\\.)|"/g, "$1") : name;
+}
+
+/** A word of the file without quotes, and with names for its indices: an instance's, and a pin's after it. */
 export function resolveName(map: NameMap, word: string): string {
-  const index = /^\*(\d+)/.exec(word);
-  if (!index) return word;
-  const slot = slotOf(map.slots, Number(index[1]));
-  return map.slots[slot] === 0 ? word : textAt(map, slot) + word.slice(index[0].length);
+  const named = word.replace(/(?<=^|[^\\][./:|])\*\d+/g, (index) => {
+    const slot = slotOf(map.slots, Number(index.slice(1)));
+    return map.slots[slot] === 0 ? index : textAt(map, slot);
+  });
+  return unquoted(named);
 }
 
 export function* nameMapEntries(map: NameMap): Generator<[string, string]> {
   for (let slot = 0; slot < map.slots.length; slot += SLOT) {
-    if (map.slots[slot] !== 0) yield [`*${(map.slots[slot] - 1) >>> 0}`, textAt(map, slot)];
+    if (map.slots[slot] !== 0) yield [`*${(map.slots[slot] - 1) >>> 0}`, unquoted(textAt(map, slot))];
   }
 }

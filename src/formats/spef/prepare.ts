@@ -7,13 +7,12 @@ import type { Header } from "./header.js";
 import type { ChunkSize, Roster } from "./link.js";
 import { resolveName } from "./names.js";
 import { spellingOf } from "./node-table.js";
+import { wordEnd } from "./words.js";
 
 /** A net's name, after the name map. `bytes` is the text of its chunk. */
 export function netNameOf(bytes: Buffer, { nets }: Layout, net: number, header: Header): string {
   const start = nets[net * NET_FIELDS + NAME];
-  let end = start;
-  while (bytes[end] > 32) end++;
-  return resolveName(header.names, bytes.toString("latin1", start, end));
+  return resolveName(header.names, bytes.toString("latin1", start, wordEnd(bytes, start)));
 }
 
 /** Makes pins of the nodes that --keep names, and freezes the nets that --skip names. */

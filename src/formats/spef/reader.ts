@@ -19,7 +19,7 @@ import {
   ValueList,
 } from "./chunk.js";
 import type { Header } from "./header.js";
-import { isDigit, keywordCode, Lexer, STAR } from "./lexer.js";
+import { isDigit, keywordCode, Lexer, SLASH, STAR } from "./lexer.js";
 import { NameReader } from "./names.js";
 import { NodeTable } from "./node-table.js";
 
@@ -224,7 +224,7 @@ class ChunkReader {
     const node = this.node();
     const direction = lexer.peek() | 32;
     const drives = direction === LETTER_B || direction === (code === PORT ? LETTER_I : LETTER_O);
-    this.nodes.role[node] |= PIN | FIXED | (drives && lexer.bytes[lexer.at + 1] <= 32 ? DRIVER : 0);
+    this.nodes.role[node] |= PIN | FIXED | (drives && lexer.bytes[lexer.at + 1] <= SLASH ? DRIVER : 0);
   }
 
   private elements(code: number, start: number): void {
