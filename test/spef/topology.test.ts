@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { HEADER, lines, netIn, shrink } from "./support.js";
+import { HEADER, lines, netIn, shrink, wire } from "./support.js";
 
 const PINS = "*I u:Y O | *I v:A I";
 
@@ -106,6 +106,35 @@ test("a slow line keeps a few inner nodes, under names that it had", async () =>
 });
 
 test("a total that falls to nothing with an island passes verify", async () => {
-  const island = "*D_NET n 0.3 | *CONN | *I u:Y O | *CAP | 1 n:1 0.1 | 2 n:2 0.2 | *END";
+  const island = "*D_NET n 0.3 | *CONN | *I u:Y O | *CAP | 1 n:1 0.1 | 2 n:2 0.2 | *RES | 1 n:1 n:2 1 | *END";
   expect(Number(netIn((await shrink(HEADER + lines(island))).text, "n").total)).toBeCloseTo(0, 9);
+});
+
+test.each([
+  ["no *CONN", wire("a").replace(/\*CONN\n.*\n.*\n/, "")],
+  ["a pin that only its resistor names", wire("a").replace("*I as:A I\n", "")],
+  ["such a port", wire("a").replace("*I as:A I\n", "").replace("as:A", "out1")],
+  ["such a pin behind an index", wire("a").replace("*I as:A I\n", "").replace("as:A", "*1")],
+  ["a pin that is escaped in *CONN alone", wire("a").replaceAll("as:A", "s.1:A1").replace("s.1", "s\\.1")],
+])("a net with %s is copied and counted", async (_, net) => {
+  const kept = `${HEADER}*NAME_MAP\n*1 as:A\n${net}`;
+  const { text, result } = await shrink(kept + wire("b"));
+  expect(text.slice(0, kept.length)).toBe(kept);
+  expect(result.leftAlone).toEqual({ "names a pin that its *CONN does not list": 1 });
+  expect(netIn(text, "b").resistors).toHaveLength(1);
+});
+
+test("an inner node may stand behind an index", async () => {
+  const { text } = await shrink(`${HEADER}*NAME_MAP\n*1 a:1\n${wire("a").replaceAll("a:1", "*1")}`);
+  expect(netIn(text, "a").resistors).toEqual([["ad:Y", "as:A", "3"]]);
+});
+
+test.each([
+  ["on an inner node", `*CONN | ${PINS} | *CAP | 1 n:1 0.3`],
+  ["on an inner node, and an empty *RES", `*CONN | ${PINS} | *CAP | 1 n:1 0.3 | *RES`],
+  ["on the net's name", `*CONN | ${PINS} | *CAP | 1 n 0.3`],
+  ["and no pins", "*CAP | 1 n:1 0.3"],
+])("a lumped net with its capacitor %s keeps its load", async (_, body) => {
+  const net = lines(`*D_NET n 0.3 | ${body} | *END`);
+  expect((await shrink(HEADER + wire("a") + net + wire("b"))).text).toContain(net);
 });

@@ -26,6 +26,8 @@ export const REASONS = [
   "has a negative value",
   "lists a coupling between nodes that are not its own",
   "has its sections out of order",
+  "names a pin that its *CONN does not list",
+  "a lumped net, with capacitors and no wires",
 ] as const;
 
 export type Reason = (typeof REASONS)[number];

@@ -18,6 +18,7 @@ import {
   TOTAL_END,
   ValueList,
 } from "./chunk.js";
+import { freezeUnconnected } from "./connections.js";
 import type { Header } from "./header.js";
 import { isDigit, keywordCode, Lexer, SLASH, STAR } from "./lexer.js";
 import { NameReader } from "./names.js";
@@ -383,5 +384,7 @@ class ChunkReader {
 }
 
 export function readChunk(bytes: Buffer, fileOffset: number, header: Header): Chunk {
-  return new ChunkReader(bytes, fileOffset, header).read();
+  const chunk = new ChunkReader(bytes, fileOffset, header).read();
+  freezeUnconnected(chunk, header.names);
+  return chunk;
 }
