@@ -1,6 +1,7 @@
 const MINUS = 45;
 const POINT = 46;
 const ZERO = 48;
+const LOWER_E = 101;
 const DIGITS = 6;
 const LEAST_POWER = -40;
 const POWERS_OF_TEN = Float64Array.from({ length: 81 }, (_, i) => Number(`1e${i + LEAST_POWER}`));
@@ -59,7 +60,9 @@ export class ByteWriter {
   number(value: number): void {
     const size = Math.abs(value);
     if (this.isPrecise || !(size > 1e-30 && size < 1e30)) {
-      this.text(String(Number(value.toPrecision(this.isPrecise ? 2 * DIGITS : DIGITS))));
+      const rounded = Number(value.toPrecision(this.isPrecise ? 2 * DIGITS : DIGITS));
+      // OpenSTA reads plain digits as a 32-bit integer.
+      this.text(size < 1e9 ? String(rounded) : rounded.toExponential());
       return;
     }
     // Most values are near the last one, so a step or two finds the power.
@@ -93,6 +96,17 @@ export class ByteWriter {
     if (isPlain) return;
     this.text(power < 0 ? "e-" : "e+");
     this.integer(Math.abs(power), 2);
+  }
+
+  /** A number with a point before any exponent, since OpenSTA takes `1e-05:2e-05` for a name. */
+  corner(value: number): void {
+    const start = this.length;
+    this.number(value);
+    const exponent = start + (value < 0 ? 2 : 1);
+    if (exponent >= this.length || this.bytes[exponent] !== LOWER_E) return;
+    const rest = this.bytes.toString("latin1", exponent, this.length);
+    this.length = exponent;
+    this.text(`.0${rest}`);
   }
 
   finish(): Buffer {

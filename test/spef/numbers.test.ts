@@ -35,3 +35,10 @@ test("the fast writer of numbers keeps six digits, as toPrecision does", () => {
   const cases = [0, 1, 1000, 0.1, 0.000123456, 1.5e-5, 999999.7, 123456.4, -2.5, 1e-3];
   expect(cases.map(written).join(" ")).toBe("0 1 1000 0.1 0.000123456 1.5e-05 1e+06 123456 -2.5 0.001");
 });
+
+test("no number is written as an integer that overflows 32 bits", () => {
+  const writer = new ByteWriter(0);
+  writer.isPrecise = true;
+  writer.number(3000000001);
+  expect(writer.finish().toString()).toBe("3.000000001e+9");
+});

@@ -140,3 +140,8 @@ test("a sharp resonance survives the digits that are written", async () => {
   const { text } = await shrink(HEADER + wire("a").replace("2 a:1 a:2 1\n", "").replace("*END", coil));
   expect(Number(netIn(text, "a").inductors[0][2])).toBeCloseTo(0.06569495503, 9);
 });
+
+test("a corner has a point before its exponent, or OpenSTA takes the triplet for a name", async () => {
+  const net = wire("a").replace("1 a:1 1", "1 a:1 0.00001:0.000025:3").replace("2 a:2 1", "2 a:2 0");
+  expect(netIn((await shrink(HEADER + net)).text, "a").ground[0][1]).toBe("1.0e-05:2.5e-05:3");
+});

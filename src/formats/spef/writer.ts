@@ -233,15 +233,14 @@ export class ChunkWriter {
 
   private corners(unit: number): void {
     const { out, value } = this;
-    const isTriplet = value[1] !== value[0] || value[2] !== value[0];
-    if (isTriplet) {
-      out.number(value[1] / unit);
-      out.text(":");
+    if (value[1] === value[0] && value[2] === value[0]) {
+      out.number(value[0] / unit);
+      return;
     }
-    out.number(value[0] / unit);
-    if (isTriplet) {
-      out.text(":");
-      out.number(value[2] / unit);
-    }
+    out.corner(value[1] / unit);
+    out.text(":");
+    out.corner(value[0] / unit);
+    out.text(":");
+    out.corner(value[2] / unit);
   }
 }
