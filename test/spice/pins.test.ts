@@ -99,6 +99,13 @@ test.each([
   "X1 q n2 undefined(w=1)",
   "X1 undefined $PINS A=n2",
   "R9 q 0 r={1+v(n2)}",
+  "R9,n2,0,10",
+  "R9 0 n2,r=10",
+  "R9 0 n2=10",
+  "I9 0 n2,dc=1m",
+  "A1 ~n2 q buffer",
+  "I9 0 n2//bias\n+ 1m",
+  ".global n2//supply",
 ])("%j makes a pin", async (card) => {
   const { text } = await shrink(deck("V1 a b 1", wire(), card));
   expect(text).toContain(card);
@@ -210,4 +217,27 @@ test("the map says where each node went", async () => {
 test("a probed node stays in the deck even if its whole net can go", async () => {
   const { text } = await shrink(deck("V1 a 0 1", "R1 p q 1", "R2 q r 1", ".save p"));
   expect(text).toMatch(/^[RC]\S* p /m);
+});
+
+test("a port with a comment against it is still a port", async () => {
+  const { text } = await shrink(deck(".subckt cell a b//ends", wire(), ".ends", "X1 p q cell", "V1 p q 1"));
+  expect([wiredNodes(text), total(text, "R")]).toEqual([["a", "b"], 40]);
+});
+
+test("two slashes inside a name keep no node", async () => {
+  expect(wiredNodes((await shrink(cell(through("top//n2")))).text)).toEqual(["a", "b"]);
+});
+
+test.each(["cell//second", "cell//the second", "cell $2nd one"])(
+  "a subcircuit that ngspice sees a second call of in %j is not inlined",
+  async (call) => {
+    const { text } = await shrink(`${cell(wire())}V1 p q 1\nX1 p q cell\nX2 p q ${call}\n`);
+    expect(text).toContain(".subckt cell a b");
+    expect(cards(text, "R")).toHaveLength(1);
+  },
+);
+
+test("an option that adds a resistor to every inductor gets a warning", async () => {
+  const { warnings } = await shrink(deck("V1 a b 1", wire(), ".option rseries = 1m"));
+  expect(warnings).toEqual([expect.stringContaining("rseries")]);
 });

@@ -2,18 +2,25 @@ import { FIXED, PIN } from "../../network/network.js";
 import { cardError, commentsWithin } from "./cards.js";
 import { Block, Deck, NAMESAKE, STAYS } from "./deck.js";
 import type { DeckCard, DeckFile, DeckFiles, Include } from "./deck-files.js";
-import { shapeOf } from "./device-card.js";
+import { joinedNodes, shapeOf } from "./device-card.js";
 import { readDirective } from "./dspf.js";
 import { kindOf, MUTUAL, type PlainElement, plainElement, refuseDamaged } from "./element-card.js";
 import { MAX_DEPTH } from "./hierarchy.js";
 import { findNames, findProbed } from "./mentions.js";
 import { markModels } from "./models.js";
-import { fromNetlistText, splitKeepingEnds } from "./words.js";
+import { beforeSlashes, fromNetlistText, splitKeepingEnds } from "./words.js";
 
 /** Commands whose words are never nodes, outside a `v(…)`. */
 const NAMES_NOTHING =
   /^\.(model|params?|csparam|func|opt(ions?)?|tran|ac|op|temp|title|width|end|if|else(if)?|endif)$/;
 const SPECTRE = /^(simulator lang=spectre|(inline )?subckt \S|\S+ \(.*\) (resistor|capacitor) [rc]=)/i;
+/** Options that add an element to each of something, so that a smaller deck gets fewer. */
+const COUNTING_OPTIONS = [
+  [/^[rc]shunt=/i, "rshunt and cshunt load every node, and a reduced deck has fewer nodes"],
+  [/^rseries=/i, "rseries adds a resistor to every inductor, and a reduced deck has fewer inductors"],
+] as const;
+/** A comment to ngspice, and a name or part of one to other simulators. */
+const DOUBTFUL_COMMENT = /\S\/\/|\s\$\d/;
 
 export interface ReadOptions {
   /** Keep the text of devices and commands, so that two decks can be compared. */
@@ -111,11 +118,18 @@ class DeckReader {
     else {
       this.block.mustStay = true;
       if (keyword !== ".end") this.keepText(keyword, words);
-      if (keyword === ".global") for (const name of words.slice(1)) this.deck.globals.add(name);
+      if (keyword === ".global") this.declareGlobals(words.slice(1));
       else if (NAMES_NOTHING.test(keyword))
         findProbed(words.join(" "), (name) => this.block.probes.add(name));
       else this.probe(words.slice(1).join(" "));
       this.track(keyword, card);
+    }
+  }
+
+  private declareGlobals(names: readonly string[]): void {
+    for (const name of names) {
+      this.deck.globals.add(name);
+      this.deck.globals.add(beforeSlashes(name));
     }
   }
 
@@ -126,11 +140,11 @@ class DeckReader {
     else if (keyword === ".lib" || keyword === ".endl") this.isInLibrarySection = keyword === ".lib";
     else if (keyword === ".alter" || (keyword === ".end" && card.source.index === 0)) this.hasEnded = true;
     else if (keyword === ".model") this.filesWithModels.add(card.source);
-    else if (keyword.startsWith(".opt") && card.words.some((word) => /^[rc]shunt=/i.test(word))) {
-      const place = `${card.source.name}:${card.line}`;
-      this.deck.warnings.push(
-        `${place}: rshunt and cshunt load every node, and a reduced deck has fewer nodes`,
-      );
+    else if (keyword.startsWith(".opt")) {
+      for (const [option, warning] of COUNTING_OPTIONS) {
+        if (card.words.some((word) => option.test(word)))
+          this.deck.warnings.push(`${card.source.name}:${card.line}: ${warning}`);
+      }
     }
   }
 
@@ -234,6 +248,10 @@ class DeckReader {
 
     const mention = (name: string): void => void block.mentions.add(name);
     for (let i = terminals + 1; i <= doubtful; i++) findNames(words[i], mention);
+    for (const list of joinedNodes(words)) findNames(list, mention);
+    if (target !== undefined && DOUBTFUL_COMMENT.test(text)) {
+      for (const word of words.map(beforeSlashes)) if (word !== target) deck.doubtfulTargets.add(word);
+    }
     if (/[(@]/.test(text)) {
       const rest = words.slice(terminals + 1).join(" ");
       findProbed(rest, mention);

@@ -137,6 +137,8 @@ export class Deck {
   readonly parasitics: Parasitics;
   readonly devices = new Devices();
   readonly targets = new NameTable();
+  /** What an X card may call instead, if a simulator sees a comment where we see none. */
+  readonly doubtfulTargets = new NameTable();
   /** Sets of temperature coefficients. The first is the empty one. */
   readonly coefficients = new NameTable();
   readonly globals = new NameTable();

@@ -53,3 +53,13 @@ export function shapeOf(words: readonly string[]): DeviceShape {
     target: isCall ? words[positional].replace(/^.*[),]|^\//, "") : undefined,
   };
 }
+
+/** Nodes that only `,` or `=` parts from the card's name or its first parameter: `R1,a,b,5` and `R1 a b,r=5`. */
+export function joinedNodes(words: readonly string[]): string[] {
+  const lists = words[0].includes(",") ? [words[0].slice(words[0].indexOf(",")).split("=")[0]] : [];
+  const positional = countPositional(words);
+  const next = words[positional + 1] ?? "";
+  const key = next.slice(0, Math.max(0, next.indexOf("=")));
+  if (key !== "" && (positional < 2 || key.includes(","))) lists.push(key);
+  return lists;
+}

@@ -28,6 +28,7 @@ export function linkInstances(deck: Deck): void {
   const targets = Array.from(deck.targets, (name) => name.toLowerCase());
   const { target, name, isPlain } = deck.devices;
   for (const block of deck.blocks) {
+    block.mustStay ||= deck.doubtfulTargets.has(block.name);
     for (const device of block.devices.values()) {
       if (target.data[device] < 0) continue;
       let found: Block[] | undefined;

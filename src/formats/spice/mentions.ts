@@ -8,7 +8,7 @@ const PROBE =
   /(?<![\w.])(?:v(?:db|[rimpt])?|i(?:db|[rimpt\d]|sub)?|lv\d+|lx\d+|[px])\s*\(((?:[^()]|\([^()]*\))*)\)/gi;
 const QUOTES = /[\s,'"]+/;
 const BRACKETS = /[\s(),='"{}]+/;
-const OPERATORS = /[-+*/^%<>!&|?:;$[\]]+/;
+const OPERATORS = /[-+*/^%<>!~&|?:;$[\]]+/;
 
 /** `@r1[i]` and `l1#branch` name the elements r1 and l1. */
 function addWithElement(piece: string, add: (name: string) => void): void {

@@ -3,7 +3,7 @@ import { Globs } from "../glob.js";
 import { type Block, type Deck, type Instance, NAMED, NAMESAKE } from "./deck.js";
 import { callersFirst } from "./hierarchy.js";
 import { probeGlob } from "./mentions.js";
-import { fromNetlistText } from "./words.js";
+import { beforeSlashes, fromNetlistText } from "./words.js";
 
 const NAMED_PIN = PIN | FIXED | NAMED;
 const PATH_SEPARATOR = /[.:/]/g;
@@ -100,7 +100,7 @@ export class References {
     return isFound;
   }
 
-  /** What a node's own name says: that it is a path, Cadence's global, or a piece of the net `out`. */
+  /** What a node's name says: that it is a path, Cadence's global, a node and a comment, or a piece of `out`. */
   private followNodeNames(block: Block): void {
     const { nodes, roles } = block;
     for (let node = 0; node < nodes.size; node++) {
@@ -108,6 +108,11 @@ export class References {
       if (name.includes(".") && this.descend(block, name)) roles.data[node] |= NAMED_PIN;
       if (name.endsWith("!") || /^\$g_/i.test(name)) {
         block.mustStay ||= !(roles.data[node] & NAMESAKE);
+        roles.data[node] |= NAMED_PIN;
+      }
+      const stem = beforeSlashes(name);
+      if (stem !== name && this.pin(block, stem, NAMED_PIN)) {
+        block.mustStay = true;
         roles.data[node] |= NAMED_PIN;
       }
       const net = netPartOf(name, this.deck.delimiter);

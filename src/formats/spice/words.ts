@@ -21,6 +21,12 @@ export function opensComment(line: string, at: number): boolean {
   return !(next >= 48 && next <= 57);
 }
 
+/** What ngspice reads of a word with `//` inside, which to other simulators is one name. */
+export function beforeSlashes(word: string): string {
+  const at = word.indexOf("//");
+  return at > 0 ? word.slice(0, at) : word;
+}
+
 /** Appends the words of one line up to its comment, and where in the line each starts. */
 export function splitLine(line: string, from: number, words: string[], starts?: number[]): void {
   const length = line.length;
