@@ -37,7 +37,7 @@ test("the fast writer of numbers keeps six digits, as toPrecision does", () => {
 });
 
 test("no number is written as an integer that overflows 32 bits", () => {
-  const writer = new ByteWriter(0);
+  const writer = new ByteWriter(Buffer.alloc(0));
   writer.isPrecise = true;
   writer.number(3000000001);
   expect(writer.finish().toString()).toBe("3.000000001e+9");

@@ -23,7 +23,7 @@ export const STAR = 42;
 const PLUS = 43;
 const MINUS = 45;
 const POINT = 46;
-export const SLASH = 47;
+const SLASH = 47;
 const ZERO = 48;
 const COLON = 58;
 const LOWER_E = 101;
@@ -107,8 +107,9 @@ export class Lexer {
   skipWord(): void {
     const bytes = this.bytes;
     let at = this.at;
-    while (bytes[at] > SLASH || isPlain(bytes, at)) at++;
-    this.at = bytes[at] > SPACE ? wordEnd(bytes, this.at) : at;
+    let byte = bytes[at];
+    while (byte > SLASH || (byte > SPACE && isPlain(bytes, at))) byte = bytes[++at];
+    this.at = byte > SPACE ? wordEnd(bytes, this.at) : at;
   }
 
   word(): string {

@@ -1,5 +1,5 @@
 import { sharedBytes, sharedInts, touched, withRoom } from "../../math/arrays.js";
-import { isDigit, type Lexer, SLASH, STAR } from "./lexer.js";
+import { isDigit, type Lexer, STAR } from "./lexer.js";
 import { isPlain, wordEnd } from "./words.js";
 
 /**
@@ -11,6 +11,7 @@ export interface NameMap {
   readonly text: Uint8Array;
 }
 
+const SLASH = 47;
 const SLOT = 4;
 const FIRST_LOW = 0x2545f491;
 const FIRST_HIGH = 0x1b873593;
@@ -69,7 +70,8 @@ export class NameReader {
       high = slots[slot + 2];
     }
     let at = lexer.at;
-    for (let byte = bytes[at]; byte > SLASH || isPlain(bytes, at); byte = bytes[++at]) {
+    let byte = bytes[at];
+    for (; byte > SLASH || (byte > 32 && isPlain(bytes, at)); byte = bytes[++at]) {
       low = Math.imul(low ^ byte, 0x9e3779b1);
       low ^= low >>> 15;
       high = Math.imul(high ^ low, 0x85ebca6b);
@@ -78,7 +80,7 @@ export class NameReader {
     lexer.at = at;
     this.low = low;
     this.high = high;
-    if (bytes[at] > 32) this.readAgain(start);
+    if (byte > 32) this.readAgain(start);
   }
 
   /** The slow way to the same key, for a word with quotes, a second index or a comment against it. */

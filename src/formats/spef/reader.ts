@@ -20,7 +20,7 @@ import {
 } from "./chunk.js";
 import { freezeUnconnected } from "./connections.js";
 import type { Header } from "./header.js";
-import { isDigit, keywordCode, Lexer, SLASH, STAR } from "./lexer.js";
+import { isDigit, keywordCode, Lexer, STAR } from "./lexer.js";
 import { NameReader } from "./names.js";
 import { NodeTable } from "./node-table.js";
 
@@ -40,7 +40,7 @@ const SENSITIVITY = keywordCode("*SC");
 const BARE_STAR = keywordCode("*");
 const ATTRIBUTES = ["*C", "*L", "*S", "*D", "*V", "*"].map(keywordCode);
 const MODEL_PINS = ["*DRIVER", "*RC"].map(keywordCode);
-const [LETTER_B, LETTER_I, LETTER_O] = Buffer.from("bio");
+const [LETTER_B, LETTER_I, LETTER_O, SLASH] = Buffer.from("bio/");
 
 /** A quoted word that starts as a number does, and has none of the marks of a node's name. */
 const DAMAGED_VALUE = /^"([-+.\d][^_]*|nan|inf|infinity)"$/i;

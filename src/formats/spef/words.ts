@@ -20,10 +20,10 @@ export function isDivider(byte: number): boolean {
   return byte === COLON || byte === SLASH || byte === POINT || byte === BAR;
 }
 
-/** Whether a byte up to `/` is just a part of its word: no blank, and no start of a string, an index or a comment. */
+/** Whether a mark is just a part of its word, and no start of a string, an index or a comment. */
 export function isPlain(bytes: Uint8Array, at: number): boolean {
   const byte = bytes[at];
-  if (byte <= SPACE || byte === QUOTE || byte === STAR) return false;
+  if (byte === QUOTE || byte === STAR) return false;
   return byte !== SLASH || (bytes[at + 1] !== SLASH && bytes[at + 1] !== STAR);
 }
 
