@@ -20,6 +20,8 @@ const WORK = 100_000;
 const FEWEST_ROUNDS = 3;
 /** For settling, if that takes longer. */
 const SPARE_ROUNDS = 1;
+/** A climb makes some nets fail, and it takes about so many rounds to bring them back. */
+const SETTLING_ROUNDS = 3;
 const FIRST_LEEWAY = 6;
 const MOST_LEEWAY = 60;
 /** The least share of the result that must be able to go. */
@@ -115,9 +117,11 @@ class Emboldening {
       const round = await this.reduce(leeway);
       const { excess } = this.measure(round, true);
       const passes = excess.every((share) => share <= 1);
+      // More leeway removed nothing, so something other than the tolerance binds.
+      if (passes && round.size === best?.size) return best;
       if (passes && round.size < (best?.size ?? Number.POSITIVE_INFINITY)) best = round;
       // The last rounds only back off, so that they settle.
-      const isSettling = turn > 0.45 * rounds;
+      const isSettling = turn > Math.min(0.45 * rounds, rounds - SETTLING_ROUNDS);
       leeway = leeway.map((factor, net) => {
         streak[net] = excess[net] > 1 ? streak[net] + 1 : 0;
         if (excess[net] > 1) unsafe[net] = factor;
