@@ -15,7 +15,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     megabytes: { type: "string", default: "11" },
-    jobs: { type: "string", default: String(availableParallelism()) },
+    jobs: { type: "string" },
     runs: { type: "string", default: "3" },
   },
 });
@@ -30,7 +30,7 @@ function generated(nets) {
 
 function report(path) {
   const runs = Array.from({ length: Number(values.runs) }, () => ({
-    ...timedReduce(path, { output, jobs: Number(values.jobs) }),
+    ...timedReduce(path, { output, jobs: values.jobs && Number(values.jobs) }),
     gzip: secondsOf("gzip", ["-1", "-c", "-f", path]),
   }));
   const middle = (pick) => median(runs.map(pick));
@@ -55,7 +55,9 @@ function report(path) {
 }
 
 try {
-  console.log(`${cpus()[0]?.model}, ${values.jobs} jobs, Node ${process.versions.node}`);
+  console.log(
+    `${availableParallelism()} cores of ${cpus()[0]?.model}, jobs: ${values.jobs ?? "default"}, Node ${process.versions.node}`,
+  );
   if (positionals.length > 0) {
     const files = positionals.flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)));
     for (const path of files.filter((file) => statSync(file).isFile())) {

@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { refuseClashes } from "../formats/destination.js";
 import { type Input, openInput } from "../formats/input.js";
 import { type createOutput, type Output, withOutputs, writeAll } from "../formats/output.js";
@@ -6,6 +5,7 @@ import { elementsIn } from "../network/counts.js";
 import type { Format } from "../network/design.js";
 import { jsonPieces } from "../report/json.js";
 import { isSetByHand, type Settings } from "../settings.js";
+import { defaultJobs } from "./default-jobs.js";
 import type { Job, NetOutcome, Outcome } from "./job.js";
 import {
   demand,
@@ -134,7 +134,7 @@ async function reduceInput(
   options: ReduceOptions,
   create: typeof createOutput,
 ): Promise<ReduceResult> {
-  const { keep = [], skip = [], jobs = availableParallelism(), report, html, map, onProgress } = options;
+  const { keep = [], skip = [], jobs = defaultJobs(input), report, html, map, onProgress } = options;
   const output = create(options.output);
   const recording = html === undefined ? undefined : (await import("./recording.js")).recorded(output);
   const job: Job = {

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { spefDesign } from "../../bench/generate-spef.js";
+import { defaultJobs } from "../../src/pipeline/default-jobs.js";
 import { folderWith, shell } from "../cli/run.js";
 
 /** Large enough for threads and for tables on disk. */
@@ -45,4 +46,11 @@ test("damage that a worker finds is reported with its line", () => {
   expect(status).toBe(2);
   expect(stderr).toContain(`in.spef:${DESIGN.slice(0, at).split("\n").length}: "*REZ" does not belong here`);
   expect(readdirSync(folder)).toEqual(["in.spef"]);
+});
+
+test("by default a short SPEF run leaves half of the cores to the compiler", () => {
+  const jobs = (format, size) => [1, 2, 8].map((cores) => defaultJobs({ format, size }, cores));
+  expect(jobs("spef", 11e6)).toEqual([1, 1, 4]);
+  expect(jobs("spef", 110e6)).toEqual([1, 2, 8]);
+  expect(jobs("spice", 11e6)).toEqual([1, 2, 8]);
 });
