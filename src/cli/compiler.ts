@@ -1,7 +1,7 @@
 import { statSync } from "node:fs";
 
 /** A smaller run gains nothing, and other flags make V8 reject the saved code cache. */
-const LARGE_FILE_BYTES = 512 << 10;
+const LEAST_TUNED_BYTES = 512 << 10;
 /** The newest V8 that is known to have these flags. A later one would complain of any that it lacks. */
 const LAST_KNOWN_V8 = 11;
 const FLAGS = [
@@ -16,7 +16,7 @@ const FLAGS = [
  * sooner and with less inlining saves a tenth to a third of a run. The library leaves its host's flags alone.
  */
 export async function tuneCompilerFor(input: string): Promise<void> {
-  if (Number.parseInt(process.versions.v8, 10) > LAST_KNOWN_V8 || sizeOf(input) < LARGE_FILE_BYTES) return;
+  if (Number.parseInt(process.versions.v8, 10) > LAST_KNOWN_V8 || sizeOf(input) < LEAST_TUNED_BYTES) return;
   const { setFlagsFromString } = await import("node:v8");
   for (const flag of FLAGS) setFlagsFromString(flag);
 }

@@ -83,7 +83,7 @@ export const REPORT_FLAG = { report: fileFlag("--report", "Write a JSON report t
 export const HTML_FLAG = { html: fileFlag("--html", "Write an HTML report to this file") } as const;
 export const JSON_FLAG = { json: { type: "boolean", describe: "Print JSON, in SI units" } } as const;
 export const JOBS_FLAG = {
-  jobs: valueFlag("--jobs", "Most threads to use (default: one a core)", parseCount),
+  jobs: valueFlag("--jobs", "Most threads to use (default: up to one a core)", parseCount),
 } as const;
 export const QUIET_FLAG = {
   quiet: { type: "boolean", alias: "q", describe: "Print only warnings and errors" },

@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import { UsageError } from "../errors.js";
 import { refuseClashes } from "../formats/destination.js";
 import { type Input, openInput } from "../formats/input.js";
@@ -15,6 +14,7 @@ import type {
 } from "../report/comparison.js";
 import { METHOD_NAMES, type MethodName, type Settings } from "../settings.js";
 import { nonPassiveNets } from "../verify/passivity.js";
+import { defaultJobs } from "./default-jobs.js";
 import type { Job, Outcome } from "./job.js";
 import { readDesign } from "./load.js";
 import { demand, demandCount, type GridOptions, type PromiseOptions, settingsFrom } from "./options.js";
@@ -29,7 +29,7 @@ export interface CompareOptions extends PromiseOptions, GridOptions {
   readonly sweep?: boolean;
   /** A file for the HTML page. */
   readonly html?: string;
-  /** The most threads to use. Default: one a core. */
+  /** The most threads to use. Default: one a core, or half as many for a SPEF under 48 MiB. */
   readonly jobs?: number;
   /** Hears the share of the work that is done, from 0 to 1. */
   readonly onProgress?: (share: number) => void;
@@ -69,7 +69,7 @@ function figuresOf({ before, after, nets, grid }: Run["outcome"], seconds: numbe
 }
 
 function runnerFor(input: Input, settings: Settings, options: CompareOptions, runs: number): Runner {
-  const { keep = [], skip = [], jobs = availableParallelism() } = options;
+  const { keep = [], skip = [], jobs = defaultJobs(input) } = options;
   let started = 0;
   return async (changes) => {
     const done = started++;

@@ -1,7 +1,7 @@
 import { availableParallelism } from "node:os";
 import type { Input } from "../formats/input.js";
 
-/** Measured on two cores: below this, a SPEF is done sooner by one thread than by two. */
+/** On two cores, one thread beat two on a SPEF of 33 MB and lost at 110 MB. This lies between. */
 const WARM_UP_BYTES = 48 << 20;
 
 /** One thread a core. But while a thread warms up, V8 compiles for it on a second core, so a short run gets half. */

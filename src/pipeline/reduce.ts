@@ -29,7 +29,7 @@ export interface ReduceOptions extends PromiseOptions, MethodOptions, GridOption
   readonly map?: string;
   readonly report?: string;
   readonly html?: string;
-  /** The most threads to use. Default: one a core. */
+  /** The most threads to use. Default: one a core, or half as many for a SPEF under 48 MiB. */
   readonly jobs?: number;
   /** List every net in the result, as `report` and `html` do. Otherwise only the worst are listed. */
   readonly listNets?: boolean;
